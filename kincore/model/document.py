@@ -24,7 +24,10 @@ from .spec import (
 
 Document = dict[str, Any]
 
-_TABLES = ("points", "bodies", "telescopes", "folds", "vehicle", "joints", "wheels", "inputs")
+_TABLES = (
+    *("points", "bodies", "telescopes", "folds", "swings", "strokes", "vehicle"),
+    *("joints", "wheels", "inputs"),
+)
 _VEHICLE_LENGTHS = ("wheelbase", "cg_height")
 _VEHICLE_SHARES = ("front_braking", "rear_drive")
 
@@ -54,6 +57,11 @@ def from_document(document: Document, default_name: str = "Mechanism") -> Spec:
         spec.telescopes[key] = fields.point_pair(value, where, points)
     for key, value, where in entries("folds"):
         spec.folds[fields.name(key, "[folds]", "point", points)] = fields.triple(value, where)
+    for key, value, where in entries("swings"):
+        spec.swings[fields.name(key, "[swings]", "point", points)] = fields.positive(value, where)
+    for key, value, where in entries("strokes"):
+        fields.name(key, "[strokes]", "telescope", spec.telescopes)
+        spec.strokes[key] = fields.interval(value, where)
     for key, value, where in entries("wheels", "[{0}.{1}]"):
         spec.wheels[key] = _wheel(value, where, spec)
     for key, value, where in entries("joints", "[{0}.{1}]"):

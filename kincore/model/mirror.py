@@ -33,7 +33,9 @@ def mirrored(spec: Spec) -> Spec:
     source, shared = to_document(spec), _shared(spec)
     result: Document = {**source, "name": f"{spec.name}, both sides"}
     result.pop("description", None)
-    result.update({table: {} for table in (*shared, "folds") if table in source})
+    result.update(
+        {table: {} for table in (*shared, "folds", "swings", "strokes") if table in source}
+    )
     for side in ("left", "right"):
         _Side(shared, side, flipped=(side == "left") != (sideways[0] > 0)).copy(source, result)
     # Each right input comes straight after its left one.
@@ -115,6 +117,9 @@ class _Side:
         for table in ("points", "folds"):
             for name, vector in source.get(table, {}).items():
                 result[table][self._name("points", name)] = self._direction(vector)
+        for table, named_after in (("swings", "points"), ("strokes", "telescopes")):
+            for name, limit in source.get(table, {}).items():
+                result[table][self._name(named_after, name)] = limit
         for table in ("bodies", "telescopes"):
             for name, points in source.get(table, {}).items():
                 result[table].setdefault(self._name(table, name), []).extend(self._points(points))

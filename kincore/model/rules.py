@@ -26,6 +26,12 @@ def check_sense(spec: Spec) -> None:
     for point, side in spec.folds.items():
         if not any(side):
             raise MechanismError(f"[folds] {point} is [0, 0, 0]. Give the direction to fold in.")
+    for name, (low, high) in spec.strokes.items():
+        if not low <= 0 <= high:
+            raise MechanismError(
+                f"[strokes] {name} leaves out the design pose. Give changes in length, such as "
+                "[-40, 60] for 40 shorter to 60 longer."
+            )
 
 
 def _check_apart(spec: Spec, pair: Sequence[str], where: str) -> None:

@@ -83,6 +83,8 @@ class Spec:
     inputs: dict[str, Input] = field(default_factory=dict)
     folds: dict[str, Triple] = field(default_factory=dict)
     vehicle: dict[str, float] = field(default_factory=dict)
+    swings: dict[str, float] = field(default_factory=dict)  # by point: the limit of its ball joint
+    strokes: dict[str, tuple[float, float]] = field(default_factory=dict)  # limits of `.travel`
 
     @cached_property
     def holders(self) -> dict[str, list[str]]:

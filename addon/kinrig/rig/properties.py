@@ -85,6 +85,7 @@ class KinRigJoint(_Acting, bpy.types.PropertyGroup):
 
 
 class KinRigPair(bpy.types.PropertyGroup):
+    name: _text()
     values: FloatVectorProperty(size=2, update=on_edit)
 
 
@@ -136,6 +137,8 @@ class KinRigSettings(bpy.types.PropertyGroup):
     wheels: CollectionProperty(type=KinRigWheel)
     inputs: CollectionProperty(type=KinRigInput)
     folds: CollectionProperty(type=KinRigAxis)
+    swings: CollectionProperty(type=KinRigNumber)
+    strokes: CollectionProperty(type=KinRigPair)
     vehicle: CollectionProperty(type=KinRigNumber)
     parts: CollectionProperty(type=KinRigPart, override=_OVERRIDABLE)
     armature: PointerProperty(type=bpy.types.Object, update=on_edit, override=_OVERRIDABLE)

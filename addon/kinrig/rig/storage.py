@@ -49,8 +49,11 @@ def write(settings: Any, spec: Spec) -> None:
                 _write_key(item, key, value)
     for name, direction in spec.folds.items():
         _add(settings.folds, name).direction = direction
-    for name, number in spec.vehicle.items():
-        _add(settings.vehicle, name).value = number
+    for table in ("vehicle", "swings"):
+        for name, number in document.get(table, {}).items():
+            _add(getattr(settings, table), name).value = number
+    for name, stroke in spec.strokes.items():
+        _add(settings.strokes, name).values = stroke
 
 
 def _add(collection: Any, name: str) -> Any:
@@ -108,6 +111,8 @@ def read(settings: Any, places: Sequence[Place]) -> Spec:
             "wheels": {item.name: _read_wheel(item) for item in settings.wheels},
             "inputs": {item.name: _read_input(item) for item in settings.inputs},
             "folds": {item.name: _numbers(item.direction) for item in settings.folds},
+            "swings": {item.name: as_typed(item.value) for item in settings.swings},
+            "strokes": {item.name: _numbers(item.values) for item in settings.strokes},
             "vehicle": {item.name: as_typed(item.value) for item in settings.vehicle},
         }
     )

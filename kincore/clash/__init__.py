@@ -1,0 +1,1 @@
+"""Distances between meshes along a motion, on numpy arrays."""

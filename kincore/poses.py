@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .measure.catalogue import Catalogue
 from .measure.motion import Motion
+from .model.errors import Blame
 from .solve.solver import Solution, Solver, evaluate, matrices
 from .solve.stops import explain
 from .solve.system import Array
@@ -85,8 +86,11 @@ class Poses:
 
     def reason(self, index: int | tuple[int, ...] = 0) -> str:
         """Why a pose was not reached, or '' if it was."""
+        return self._blame(index).text
+
+    def _blame(self, index: int | tuple[int, ...] = 0) -> Blame:
         if self.reached[index]:
-            return ""
+            return Blame("")
         asked, got = (
             [float(values[index]) for values in table.values()]
             for table in (self.inputs, self.attained)

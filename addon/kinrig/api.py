@@ -6,6 +6,7 @@ import os
 from typing import Any
 
 import bpy
+import numpy as np
 
 from kincore import Mechanism, MechanismError, load
 from kincore.mechanism import checked_values
@@ -13,7 +14,7 @@ from kincore.model import fields
 from kincore.model.errors import unknown
 
 from .parts import stand_ins
-from .rig import baking, binding, live, sliders
+from .rig import baking, binding, live, own_bones, sliders, unbinding
 from .rig.build import build
 from .rig.properties import is_root
 
@@ -23,7 +24,7 @@ def add(source: str | os.PathLike[str] | Mechanism, output: str, with_stand_ins:
     root = build(mechanism._spec, output)
     if with_stand_ins:
         stand_ins.create(root, live.design_of(root))
-    _refresh(root)
+    refresh(root)
     return Rig(root)
 
 
@@ -32,7 +33,7 @@ def rigs() -> list[Rig]:
     return [Rig(candidate) for candidate in context.scene.objects if is_root(candidate)]
 
 
-def _refresh(root: Any) -> None:
+def refresh(root: Any) -> None:
     context: Any = bpy.context
     root.update_tag()
     live.update(root, context.evaluated_depsgraph_get())
@@ -68,18 +69,26 @@ class Rig:
         empty: bpy.types.Object = points[name].object
         return empty
 
-    def bind(self, mesh: bpy.types.Object, part: str) -> None:
-        """Make an object move with a part. It must stand where it belongs at the design pose.
+    def bind(self, mesh: bpy.types.Object | bpy.types.PoseBone, part: str) -> None:
+        """Make an object or a bone move with a part. It must stand as at the design pose.
 
         `part` is a body, a wheel, a telescope (its nearer half), TELESCOPE.POINT for the half at
         that end, or TELESCOPE.spring.
         """
-        binding.bind(self._root, mesh, part)
+        if isinstance(mesh, bpy.types.PoseBone):
+            own_bones.bind(self._root, mesh.id_data, {mesh.name: part})
+        else:
+            binding.bind(self._root, mesh, part)
+
+    def unbind(self, mesh: bpy.types.Object | bpy.types.PoseBone) -> None:
+        """Give an object or a bone back as it was before it was bound."""
+        unbinding.unbind(self._root, [mesh])
+        refresh(self._root)
 
     def set(self, name: str, value: float) -> None:
-        """Move an input's slider."""
+        """Move an input's slider, or a wheel's: WHEEL.spin, in degrees."""
         self._store(name, value)
-        _refresh(self._root)
+        refresh(self._root)
 
     def key(self, name: str, value: float, frame: float | None = None) -> None:
         """Key an input at a frame, by default the current one."""
@@ -88,10 +97,14 @@ class Rig:
         self._store(name, value)
         self._root.keyframe_insert(sliders.path(self._root, name), frame=frame, group="Inputs")
         self._root.update_tag(refresh={"TIME"})
-        _refresh(self._root)
+        refresh(self._root)
 
     def _store(self, name: str, value: float) -> None:
-        values = checked_values(self.mechanism._spec, name, value)
+        spec = self.mechanism._spec
+        if name in sliders.names(spec) and name not in spec.inputs:
+            values = np.array(fields.number(value, name))
+        else:
+            values = checked_values(spec, name, value)
         if values.size != 1:
             raise MechanismError(f"The input '{name}' of a rig takes one number at a time.")
         factor = sliders.factor(self._root.kinrig, name)
@@ -111,4 +124,4 @@ class Rig:
     def unbake(self) -> None:
         """Remove the baked keys and go live again."""
         baking.unbake(self._root)
-        _refresh(self._root)
+        refresh(self._root)

@@ -8,7 +8,7 @@ import bpy
 
 from . import ui
 from .parts import stand_ins
-from .rig import handlers, live, properties
+from .rig import callbacks, handlers, live, mirroring, properties, springs
 
 _MODULES = (properties, handlers, ui)
 _registered = False
@@ -17,9 +17,10 @@ _registered = False
 def register() -> None:
     global _registered
     if not _registered:
+        callbacks.hooks["mirror"] = mirroring.copy_to_twin
         for module in _MODULES:
             module.register()
-        live.on_redesign.append(stand_ins.refresh)
+        live.on_redesign[:] = springs.keep_in_place, stand_ins.refresh
         _registered = True
         if not bpy.app.binary_path:  # the bpy wheel crashes at exit if anything is still registered
             atexit.register(unregister)
@@ -28,8 +29,9 @@ def register() -> None:
 def unregister() -> None:
     global _registered
     if _registered:
-        live.on_redesign.remove(stand_ins.refresh)
+        live.on_redesign.clear()
         for module in reversed(_MODULES):
             module.unregister()
+        callbacks.hooks.clear()
         _registered = False
         atexit.unregister(unregister)

@@ -4,12 +4,32 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
+from typing import NamedTuple
 
 _MOST_LISTED = 12
 
 
 class MechanismError(ValueError):
     """Bad input. The message names the cause and the mend."""
+
+
+class Blame(NamedTuple):
+    """Words on a fault, and the bodies and points to show for it."""
+
+    text: str
+    bodies: tuple[str, ...] = ()
+    points: tuple[str, ...] = ()
+
+
+class Stuck(MechanismError):
+    """A mechanism that is loose, with so many `freedoms` left, or else locked."""
+
+    def __init__(self, blame: Blame, freedoms: int = 0) -> None:
+        super().__init__(blame, freedoms)
+        self.blame, self.freedoms = blame, freedoms
+
+    def __str__(self) -> str:
+        return self.blame.text
 
 
 def listed(names: Iterable[str], last: str = "and") -> str:

@@ -8,14 +8,35 @@ from typing import Any
 
 from .document import Document, from_document, to_document
 from .errors import MechanismError
-from .spec import GROUND, Input, Spec
+from .spec import GROUND, NAMED_BY, Input, Spec
 
-_NAMED_BY = {
-    "body": "bodies",
-    "on": "bodies",
-    "wheel": "wheels",
-    **dict.fromkeys(("point", "points", "centre", "spindle", "steer_axis"), "points"),
-}
+_MIRRORED = (
+    *("points", "bodies", "telescopes", "joints", "wheels", "inputs"),
+    *("folds", "swings", "strokes"),
+)
+
+
+def side_of(spec: Spec) -> str:
+    """For a single corner, "left" or "right"; else ''."""
+    sideways = [spec.points[wheel.centre][1] for wheel in spec.wheels.values()]
+    sideways = sideways or [sum(place[1] for place in spec.points.values())]
+    return "left" if min(sideways) > 0 else "right" if max(sideways) < 0 else ""
+
+
+def flipped(spec: Spec) -> Spec:
+    """The mirror image alone, with its names kept."""
+    source = to_document(spec)
+    kept = {table: set(source.get(table, ())) for table in _shared(spec)}
+    result: Document = {k: {} if k in _MIRRORED else value for k, value in source.items()}
+    _Side(kept, "", flipped=True).copy(source, result)
+    return from_document(result)
+
+
+def names_in_axle(spec: Spec) -> dict[str, dict[str, str]]:
+    """For each table, what `mirrored` calls this corner's own entries."""
+    shared = _shared(spec)
+    side = _Side(shared, side_of(spec), flipped=False)
+    return {t: {name: side.name(t, name) for name in getattr(spec, t)} for t in shared}
 
 
 def mirrored(spec: Spec) -> Spec:
@@ -23,9 +44,7 @@ def mirrored(spec: Spec) -> Spec:
 
     The same value of a left and a right input gives mirror-image poses.
     """
-    sideways = [spec.points[wheel.centre][1] for wheel in spec.wheels.values()]
-    sideways = sideways or [sum(place[1] for place in spec.points.values())]
-    if min(sideways) <= 0 <= max(sideways):
+    if not (own_side := side_of(spec)):
         raise MechanismError(
             f"'{spec.name}' is not on one side of Y = 0, so it has no other side to make. "
             "Mirror a single corner, with Y pointing left from the vehicle's middle."
@@ -33,11 +52,9 @@ def mirrored(spec: Spec) -> Spec:
     source, shared = to_document(spec), _shared(spec)
     result: Document = {**source, "name": f"{spec.name}, both sides"}
     result.pop("description", None)
-    result.update(
-        {table: {} for table in (*shared, "folds", "swings", "strokes") if table in source}
-    )
+    result.update({table: {} for table in _MIRRORED if table in source})
     for side in ("left", "right"):
-        _Side(shared, side, flipped=(side == "left") != (sideways[0] > 0)).copy(source, result)
+        _Side(shared, side, flipped=side != own_side).copy(source, result)
     # Each right input comes straight after its left one.
     rank = {
         n: i for i, name in enumerate(spec.inputs) for n in (name, f"{name}_left", f"{name}_right")
@@ -78,7 +95,7 @@ class _Side:
     def __init__(self, shared: dict[str, set[str]], side: str, flipped: bool) -> None:
         self._shared, self._side, self._flipped = shared, side, flipped
 
-    def _name(self, table: str, name: str) -> str:
+    def name(self, table: str, name: str) -> str:
         if name in self._shared[table]:
             return name
         if table == "wheels" and re.search("left|right", name):
@@ -86,7 +103,7 @@ class _Side:
         return f"{name}_{self._side}"
 
     def _points(self, names: Iterable[str]) -> list[str]:
-        return [self._name("points", name) for name in names]
+        return [self.name("points", name) for name in names]
 
     def _direction(self, axis: list[Any], turning: bool = False) -> list[Any]:
         """A mirror reverses the sense of a turn, so an angle's axis is reversed as well."""
@@ -104,10 +121,10 @@ class _Side:
             elif key == "axes":
                 copy[key] = [self._direction(axis) for axis in value]
             elif key == "follows":
-                copy[key] = {self._name("inputs", leader): rows for leader, rows in value.items()}
-            elif key in _NAMED_BY:
+                copy[key] = {self.name("inputs", leader): rows for leader, rows in value.items()}
+            elif key in NAMED_BY:
                 copy[key] = (
-                    self._name(_NAMED_BY[key], value)
+                    self.name(NAMED_BY[key], value)
                     if isinstance(value, str)
                     else self._points(value)
                 )
@@ -116,14 +133,14 @@ class _Side:
     def copy(self, source: Document, result: Document) -> None:
         for table in ("points", "folds"):
             for name, vector in source.get(table, {}).items():
-                result[table][self._name("points", name)] = self._direction(vector)
+                result[table][self.name("points", name)] = self._direction(vector)
         for table, named_after in (("swings", "points"), ("strokes", "telescopes")):
             for name, limit in source.get(table, {}).items():
-                result[table][self._name(named_after, name)] = limit
+                result[table][self.name(named_after, name)] = limit
         for table in ("bodies", "telescopes"):
             for name, points in source.get(table, {}).items():
-                result[table].setdefault(self._name(table, name), []).extend(self._points(points))
+                result[table].setdefault(self.name(table, name), []).extend(self._points(points))
         for table in ("joints", "wheels", "inputs"):
             for name, entry in source.get(table, {}).items():
-                if not (self._flipped and name in self._shared[table]):
-                    result[table][self._name(table, name)] = self._entry(entry)
+                if not (self._flipped and self._side and name in self._shared[table]):
+                    result[table][self.name(table, name)] = self._entry(entry)

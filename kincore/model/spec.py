@@ -26,6 +26,13 @@ INPUT_KEYS = {
     "control": (),
 }
 TAKES_ON = {*JOINT_KEYS, "move", "angle"}
+# The table whose names each key of a joint, wheel or input holds. An axis may hold points too.
+NAMED_BY = {
+    "body": "bodies",
+    "on": "bodies",
+    "wheel": "wheels",
+    **dict.fromkeys(("point", "points", "centre", "spindle", "steer_axis"), "points"),
+}
 
 Triple = tuple[float, float, float]
 Axis = Triple | tuple[str, str]

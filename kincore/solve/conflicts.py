@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.errors import MechanismError, joined, listed
+from ..model.errors import Blame, Stuck, joined, listed
+from ..model.spec import GROUND
 from .backends import FLOATS
 from .equations import Equation, World, pinned
 from .linkage import HIDDEN, Linkage
@@ -19,11 +20,11 @@ _ENOUGH_TURN = 0.2
 
 
 def refuse_if_locked(path: Path, sides: Sides) -> None:
-    """Raise `MechanismError` if some control can go neither way without tearing a joint open."""
+    """Raise `Stuck` if some control can go neither way without tearing a joint open."""
     if path.chain.linkage.redundancy <= 0:
         return
     for control, name in enumerate(path.controls.names):
-        conflict = ""
+        conflict = None
         for sign in (1.0, -1.0):
             direction = path.controls.along(control, sign)
             state, moved = _try(path, direction, sides)
@@ -31,13 +32,14 @@ def refuse_if_locked(path: Path, sides: Sides) -> None:
             if gap > max(moved, 0.1):  # at this rate it tears within a radian
                 conflict = conflict or at_odds(path, direction, state)
             elif moved > 1e-6:
-                conflict = ""
+                conflict = None
                 break
         if conflict:
-            raise MechanismError(
-                f"The mechanism is locked: '{name}' cannot move, because {conflict}. "
+            text = (
+                f"The mechanism is locked: '{name}' cannot move, because {conflict.text}. "
                 "Line up hinges that should be parallel, or remove one link, joint or input."
             )
+            raise Stuck(conflict._replace(text=text))
 
 
 def _try(path: Path, direction: Sequence[float], sides: Sides) -> tuple[State, float]:
@@ -54,7 +56,7 @@ def is_torn(state: State) -> bool:
     return bool(state.tracks[-1].room < 1e-3)
 
 
-def at_odds(path: Path, direction: Sequence[float], state: State) -> str:
+def at_odds(path: Path, direction: Sequence[float], state: State) -> Blame:
     """Name the constraints that no small move of the parts can satisfy together."""
     linkage = path.chain.linkage
     world = _world_at(path, direction, state)
@@ -74,7 +76,21 @@ def at_odds(path: Path, direction: Sequence[float], state: State) -> str:
         bodies = (body for point in points for body in linkage.spec.holders[point])
         plural = "s" if len(points) > 1 else ""
         names.append(f"the joint{plural} at {listed(points)} (between {listed(bodies)})")
-    return f"these are at odds: {joined(names)}"
+    return blame_on(linkage, strained, f"these are at odds: {joined(names)}")
+
+
+def blame_on(linkage: Linkage, rows: Sequence[Equation], text: str) -> Blame:
+    """The moving bodies and the points that these equations tie."""
+    holders = linkage.spec.holders
+    bodies, points = {}, {}
+    for row in rows:
+        named = [point for point in row.points if point in holders]
+        near = [body for point in named for body in holders[point]]
+        spanning = [body for body in near if near.count(body) > 1]  # a rod, not its neighbours
+        bodies.update(dict.fromkeys([*row.bodies, *(spanning or near)]))
+        points.update(dict.fromkeys(named))
+    moving = (body for body in bodies if body in linkage.spec.bodies and body != GROUND)
+    return Blame(text, tuple(moving), tuple(points))
 
 
 def _world_at(path: Path, direction: Sequence[float], state: State) -> World:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ..model.errors import MechanismError, joined, listed
+from ..model.errors import Blame, Stuck, joined, listed
 from .block import Block
 from .closed import Placed, node_step, point_step
 from .linkage import HIDDEN, Linkage
@@ -17,7 +17,7 @@ _STILL = 0.02  # a node that a unit of free motion moves by less than this has n
 
 
 def plan(linkage: Linkage) -> list[Step]:
-    """Steps that place every node, or `MechanismError` naming the bodies that are loose."""
+    """Steps that place every node, or `Stuck` naming the bodies that are loose."""
     return _Planner(linkage).run()
 
 
@@ -57,7 +57,7 @@ class _Planner:
             elif nodes := self._find_block(group, nudge=True):
                 self._add_block(nodes)
             else:
-                raise self._loose(group)
+                raise self._loose(list(self._waiting))
         return self._steps
 
     def _in(self, point: str, group: Sequence[str]) -> bool:
@@ -144,7 +144,7 @@ class _Planner:
             nodes = [node for node in nodes if motion[node] < limit]
         return nodes
 
-    def _loose(self, group: Sequence[str]) -> MechanismError:
+    def _loose(self, group: Sequence[str]) -> Stuck:
         system = self._system(group)
         freedoms, motion = system.looseness(system.nudged())
         if not freedoms:
@@ -160,7 +160,8 @@ class _Planner:
         mend = f"Add a link, a joint or an input to hold {'it' if len(bodies) == 1 else 'them'}."
         if idle:
             mend = f"Check {joined(idle)}, which has no effect on that motion."
-        return MechanismError(
+        text = (
             f"The mechanism is loose: {listed(bodies)} can still move with every input held "
             f"({left} left). {mend}"
         )
+        return Stuck(Blame(text, tuple(bodies)), max(freedoms, 1))

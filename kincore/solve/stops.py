@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..model.errors import joined, listed
+from ..model.errors import Blame, joined, listed
 from .backends import FLOATS
 from .chain import Limit
-from .conflicts import at_odds, is_torn
+from .conflicts import at_odds, blame_on, is_torn
 from .equations import Equation
 from .solver import Solver
 from .stride import State
 
 
-def explain(solver: Solver, asked: Sequence[float], got: Sequence[float]) -> str:
+def explain(solver: Solver, asked: Sequence[float], got: Sequence[float]) -> Blame:
     """Which inputs stop short, how far they got, and what binds."""
     spec = solver.spec
     _, direction, state = solver.follow(asked)
@@ -28,10 +28,11 @@ def explain(solver: Solver, asked: Sequence[float], got: Sequence[float]) -> str
     if limit.cause is None:
         cause = at_odds(solver.path, direction, state)
     elif isinstance(limit.cause, Equation):
-        cause = f"{limit.cause.label} has no length left"
+        cause = blame_on(solver.linkage, [limit.cause], f"{limit.cause.label} has no length left")
     else:
-        cause = f"a dead centre locks {listed(limit.cause.bodies)}"
-    return f"{joined(short)}: {cause}."
+        bodies = tuple(limit.cause.bodies)
+        cause = Blame(f"a dead centre locks {listed(bodies)}", bodies)
+    return cause._replace(text=f"{joined(short)}: {cause.text}.")
 
 
 def _binding(solver: Solver, direction: Sequence[float], state: State) -> Limit:

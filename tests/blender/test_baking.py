@@ -93,7 +93,7 @@ def test_a_hinged_part_turns_about_its_hinge_even_after_that_is_moved(output):
     rig.bind(pins, "arm")
     go_to(2)
     live = vertices(own)
-    assert rig.bake(1, 2, tolerance=100).keys == 2 * 4  # no key between the frames
+    assert rig.bake(1, 2, tolerance=100).keys == 2 * 5  # no key between the frames
     go_to(1.4)
     np.testing.assert_allclose(vertices(pins), hinge, atol=2e-6)
     go_to(2)

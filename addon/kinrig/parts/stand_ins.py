@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import itertools
 import math
+from collections.abc import Callable, Collection
 from typing import Any
 
 import bpy
@@ -13,10 +14,11 @@ import numpy as np
 from kincore.formats.mechanism_toml import dumps
 from kincore.solve.system import Array
 
-from ..rig.binding import design_matrix
-from ..rig.build import lock, new_object
+from ..rig.binding import riders
+from ..rig.build import discard, lock, new_object
 from ..rig.design import Design
-from ..rig.targets import targets_of, to_blender
+from ..rig.layout import wheel_name
+from ..rig.targets import design_matrix, targets_of, to_blender
 from .bodies import body_shape
 from .materials import material
 from .shapes import Shape
@@ -34,7 +36,7 @@ def _shapes(design: Design) -> dict[str, tuple[str, Shape]]:
         shapes |= telescope_shapes(design, name, stroke)
     found = {name: (name, shape) for name, shape in shapes.items()}
     found |= {
-        f"{name} wheel": (spec.carrier(name), wheel_shape(spec, name)) for name in spec.wheels
+        f"{name} wheel": (wheel_name(spec, name), wheel_shape(spec, name)) for name in spec.wheels
     }
     return {name: pair for name, pair in found.items() if pair[1].shells}
 
@@ -43,12 +45,16 @@ def _digest(design: Design) -> str:
     return hashlib.sha256(dumps(design.spec).encode()).hexdigest()[:16]
 
 
-def create(root: Any, design: Design) -> None:
-    """Give a rig fresh stand-ins, in place of any that it has."""
-    remove(root)
+def create(root: Any, design: Design, everywhere: bool = True) -> None:
+    """Put stand-ins on the parts that have none.
+
+    Unless `everywhere`, a part that carries anything of the user's is left bare.
+    """
     targets, shapes = targets_of(root), _shapes(design)
+    taken = set() if everywhere else {part for part, found in riders(root).items() if found}
+    _drop(root, lambda item: item.name not in shapes or not (item.object and item.object.users > 1))
     for name, (part, _) in shapes.items():
-        if part in targets:
+        if part in targets and part not in taken and name not in root.kinrig.stand_ins:
             item, label = root.kinrig.stand_ins.add(), f"{name} stand-in"
             item.name, item.object = name, new_object(label, bpy.data.meshes.new(label), root)
             targets[part].adopt(item.object, np.eye(4))
@@ -56,26 +62,24 @@ def create(root: Any, design: Design) -> None:
     _fill(root, design, shapes)
 
 
-def remove(root: Any) -> None:
-    for item in root.kinrig.stand_ins:
-        if item.object and root in (
-            item.object.parent,
-            item.object.parent and item.object.parent.parent,
-        ):
-            for child in item.object.children:  # the user's own, hung on a stand-in
-                space = (
-                    item.object.matrix_parent_inverse
-                    @ item.object.matrix_basis
-                    @ child.matrix_parent_inverse
-                )
+def remove(root: Any, parts: Collection[str] | None = None) -> None:
+    """Delete the stand-ins of these parts, by default of all."""
+    targets = [t for name, t in targets_of(root).items() if parts and name in parts]
+    _drop(root, lambda i: parts is None or (i.object and any(t.carries(i.object) for t in targets)))
+
+
+def _drop(root: Any, unwanted: Callable[[Any], Any]) -> None:
+    items = root.kinrig.stand_ins
+    for index in reversed([index for index, item in enumerate(items) if unwanted(item)]):
+        made = items[index].object
+        items.remove(index)
+        if made and root in (made.parent, made.parent and made.parent.parent):
+            for child in made.children:  # the user's own, hung on a stand-in
+                space = made.matrix_parent_inverse @ made.matrix_basis @ child.matrix_parent_inverse
                 for key in ("parent", "parent_type", "parent_bone"):
-                    setattr(child, key, getattr(item.object, key))
+                    setattr(child, key, getattr(made, key))
                 child.matrix_parent_inverse = space
-            mesh = item.object.data
-            bpy.data.objects.remove(item.object)
-            if not mesh.users:
-                bpy.data.meshes.remove(mesh)
-    root.kinrig.stand_ins.clear()
+            discard(made)
 
 
 def refresh(root: Any, design: Design) -> None:

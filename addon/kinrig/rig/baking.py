@@ -84,6 +84,7 @@ class _Sampler:
         self._design, self._names, self._timeline = design, names, timeline
         self._seats = np.array([design.seat(name) for name in names]).reshape(-1, 4, 4)
         self._angles = [design.spec.inputs[name].type == "angle" for name in design.spec.controls]
+        self._angles += [True] * len(design.spec.wheels)
         self.first_miss = ""
 
     def points(self) -> list[Array]:
@@ -99,7 +100,9 @@ class _Sampler:
             index = int(np.argmin(poses.reached))
             self.first_miss = f"Out of reach at frame {times[index]:g}, so the keys stop short: "
             self.first_miss += poses.reason(index)
-        channels = fitting.channels_of(self._design.matrices(poses, self._names, self._seats))
+        spins = self._design.spins(values)
+        matrices = self._design.matrices(poses, self._names, self._seats, spins)
+        channels = fitting.channels_of(matrices)
         return np.broadcast_to(channels, (len(times), *channels.shape[1:])), values[:, self._angles]
 
 

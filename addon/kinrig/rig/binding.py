@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import bpy
@@ -11,16 +12,12 @@ from kincore import MechanismError
 from kincore.model.errors import unknown
 from kincore.solve.system import Array
 
-from . import live
+from . import live, origins, springs
 from .bones import seat_bones
+from .build import add_parts
 from .design import Design
 from .layout import half_name
-from .targets import Target, targets_of, to_blender
-
-
-def design_matrix(design: Design, target: Target) -> Array:
-    """The space of a part's children at the design pose, in the root's space."""
-    return target.socket(design.matrices(None, [target.name], target.rest[None])[0, 0])
+from .targets import Target, design_matrix, targets_of, to_blender
 
 
 def bind(root: Any, child: Any, name: str) -> None:
@@ -28,26 +25,65 @@ def bind(root: Any, child: Any, name: str) -> None:
     refuse_unbindable(root, child)
     context: Any = bpy.context
     design = live.design_of(root, context.evaluated_depsgraph_get())
-    targets, world = targets_of(root), np.array(root.matrix_world)
+    space = design_space(root, design, child)
+    middle = space @ np.array(child.matrix_basis) @ [*np.mean(child.bound_box, axis=0), 1]
+    target = target_for(root, design, name, middle[:3])
+    origins.remember(root, child)
+    target.adopt(child, np.linalg.solve(design_matrix(design, target), space))
+    if design.parts[target.name].stretches:
+        springs.measure(root, design, target)
+    context.view_layer.update()
+
+
+def design_space(root: Any, design: Design, child: Any) -> Array:
+    """What takes an object's own transform into the root's space, with the rig at rest."""
+    world = np.array(root.matrix_world)
     if abs(np.linalg.det(world)) < 1e-30:
         raise MechanismError(f"'{root.name}' is scaled to nothing. Give it a scale first.")
-    space = np.linalg.solve(world, _parent_space(child))
-    member = child
-    while member is not None:  # if it rides on this rig already, undo that part's present motion
+    space = np.linalg.solve(world, origins.parent_space(child))
+    if carrier := carrier_of(targets_of(root), child):  # undo that part's present motion
+        now = np.array(carrier.bone.matrix if carrier.bone else carrier.owner.matrix_basis)
+        return design_matrix(design, carrier) @ np.linalg.solve(carrier.socket(now), space)
+    return space
+
+
+def carrier_of(targets: dict[str, Target], member: Any) -> Target | None:
+    """The part that an object rides on, through any chain of parents."""
+    while member is not None:
         if carrier := next((t for t in targets.values() if t.carries(member)), None):
-            now = carrier.socket(
-                np.array(carrier.bone.matrix if carrier.bone else carrier.owner.matrix_basis)
-            )
-            space = design_matrix(design, carrier) @ np.linalg.solve(now, space)
-            break
+            return carrier
         member = member.parent
-    if name not in targets:
-        middle = space @ np.array(child.matrix_basis) @ [*np.mean(child.bound_box, axis=0), 1]
-        name = _part_meant(design, name, middle[:3] / design.unit)
-    if name not in targets:
-        raise unknown("part", name, targets)
-    targets[name].adopt(child, np.linalg.solve(design_matrix(design, targets[name]), space))
-    context.view_layer.update()
+    return None
+
+
+def target_for(root: Any, design: Design, name: str, middle: Array) -> Target:
+    """A telescope stands for whichever half is nearer to `middle`, which is in the root's space."""
+    spec = design.spec
+    if name not in design.parts and name in spec.telescopes:
+        first, second = (
+            math.dist(middle / design.unit, spec.points[end]) for end in spec.telescopes[name]
+        )
+        name = half_name(spec, name, int(second < first))
+    if name not in design.parts:
+        raise unknown("part", name, design.parts)
+    if name not in targets_of(root):
+        if root.kinrig.baked:
+            raise MechanismError(f"'{name}' has no keys in this bake. Unbake the rig first.")
+        add_parts(root, design, [name])
+    return targets_of(root)[name]
+
+
+def riders(root: Any) -> dict[str, list[Any]]:
+    """For each part, the objects on it that are not its stand-in."""
+    ours = {item.object for item in root.kinrig.stand_ins}
+    family: dict[Any, list[Any]] = {}
+    for item in bpy.data.objects:
+        if item.parent and item not in ours:
+            family.setdefault(item.parent, []).append(item)
+    return {
+        name: list(filter(target.carries, family.get(target.owner, ())))
+        for name, target in targets_of(root).items()
+    }
 
 
 def rig_objects(root: Any) -> list[Any]:
@@ -69,31 +105,6 @@ def refuse_unbindable(root: Any, child: Any) -> None:
         raise MechanismError(
             f"'{child.name}' is part of the rig, or carries it. Choose a mesh of yours."
         )
-
-
-def _parent_space(child: Any) -> Array:
-    """What takes the object's own transform to the world."""
-    parent = child.parent
-    if parent is None:
-        return np.eye(4)
-    space = np.array(parent.matrix_world)
-    bone = parent.pose.bones.get(child.parent_bone) if child.parent_type == "BONE" else None
-    if bone and not bone.bone.use_relative_parent:
-        space = space @ Target("", parent, bone, space).socket(np.array(bone.matrix))
-    elif child.parent_type != "OBJECT":
-        return np.array(child.matrix_world @ child.matrix_basis.inverted_safe())
-    return space @ np.array(child.matrix_parent_inverse)
-
-
-def _part_meant(design: Design, name: str, middle: Array) -> str:
-    """A wheel stands for its carrier, and a telescope for whichever half is nearer."""
-    spec = design.spec
-    if name in spec.wheels:
-        return spec.carrier(name)
-    if name in spec.telescopes:
-        distances = [np.linalg.norm(middle - spec.points[end]) for end in spec.telescopes[name]]
-        return half_name(spec, name, int(distances[1] < distances[0]))
-    return name
 
 
 def reseat(root: Any, design: Design) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 import bpy
@@ -21,7 +21,7 @@ def require_object_mode() -> None:
 
 
 @contextlib.contextmanager
-def _editing(armature: Any) -> Iterator[Any]:
+def editing(armature: Any) -> Iterator[Any]:
     """Edit one armature, hidden or not, and leave the selection and mode as they were."""
     context: Any = bpy.context
     objects = context.view_layer.objects
@@ -62,7 +62,7 @@ def seat_bones(armature: Any, design: Design, names: Iterable[str]) -> None:
     """
     if armature.data.users > 1:  # a linked duplicate of the rig shares it
         armature.data = armature.data.copy()
-    with _editing(armature) as edit_bones:
+    with editing(armature) as edit_bones:
         bones = {bone.get(BONE_TAG): bone for bone in edit_bones}
         for name in sorted(names, key=lambda name: name != GROUND):
             if name not in bones:
@@ -73,3 +73,11 @@ def seat_bones(armature: Any, design: Design, names: Iterable[str]) -> None:
             length = max(design.parts[name].length * design.unit, 1e-4)  # Blender drops tiny bones
             bone.head, bone.tail = (0, 0, 0), (0, length, 0)
             bone.matrix = to_blender(design.seat(name))
+
+
+def remove_bones(armature: Any, names: Collection[str]) -> None:
+    if armature.data.users > 1:
+        armature.data = armature.data.copy()
+    with editing(armature) as edit_bones:
+        for bone in [bone for bone in edit_bones if bone.get(BONE_TAG) in names]:
+            edit_bones.remove(bone)

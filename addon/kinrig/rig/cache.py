@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from kincore import Poses
+    from kincore.model.errors import Blame
 
     from .design import Design
 
@@ -19,6 +20,12 @@ class Memory:
     places: list[tuple[float, ...]] | None = None  # the hardpoints for which `design` was read
     values: list[float] | None = None  # the inputs for which the parts were last posed
     problem: str = ""  # why the rig cannot move at all
+    notice: str = ""  # why the last edit in the panel was not taken
+    blame: Blame | None = None  # what to show for it, if it is loose or locked
+    freedoms: int = 0  # how many are left, if it is loose
+    mirrored: dict[str, tuple[float, ...]] | None = (
+        None  # the hardpoints as mirroring last saw them
+    )
     poses: Poses | None = None  # the present one
 
 
@@ -38,18 +45,15 @@ def forget(root: Any) -> None:
         memory.places = memory.values = None
 
 
-def on_edit(group: Any, context: Any) -> None:
-    """The update callback of a rig's properties.
-
-    Blender 4.2 never lets go of it, so it must live in a module that does not import bpy: else the
-    bpy wheel is never shut down, and crashes as Python exits.
-    """
-    forget(group.id_data)
-
-
 def forget_all() -> None:
     for memory in _memories.values():
         memory.places = memory.values = None
+
+
+def forget_edits() -> None:
+    """An undo moves hardpoints, but is no edit for mirroring to follow."""
+    for memory in _memories.values():
+        memory.mirrored = None
 
 
 def clear() -> None:

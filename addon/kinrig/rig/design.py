@@ -10,16 +10,16 @@ from kincore import Mechanism, Poses
 from kincore.model.spec import Spec
 from kincore.solve.system import Array
 
-from .layout import Part, parts_of
+from .layout import Part, Seats, parts_of
 
 
 class Design:
     """`unit` is one of the mechanism's units in the root's space."""
 
-    def __init__(self, spec: Spec, unit: float) -> None:
-        self.spec, self.unit = spec, unit
+    def __init__(self, spec: Spec, unit: float, seats: Seats | None = None) -> None:
+        self.spec, self.unit, self.seats = spec, unit, seats or {}
         self.mechanism = Mechanism(spec)
-        self.parts = parts_of(spec)
+        self.parts = parts_of(spec, self.seats)
 
     def seat(self, name: str) -> Array:
         """Where a part belongs at the design pose, in the root's space."""
@@ -28,10 +28,19 @@ class Design:
         return matrix
 
     def solve(self, values: Array) -> Poses:
-        """`values` has a row for each pose, and a column for each control in its own units."""
-        return self.mechanism.solve(dict(zip(self.spec.controls, values.T, strict=True)))
+        """`values` has a row for each pose, and a column for each control in its own units.
 
-    def matrices(self, poses: Poses | None, names: Sequence[str], rests: Array) -> Array:
+        Any further columns are the wheels' spins, which are no concern of the solver's.
+        """
+        return self.mechanism.solve(dict(zip(self.spec.controls, values.T, strict=False)))
+
+    def spins(self, values: Array) -> Array:
+        """From the values of all sliders, those of the wheels, in degrees."""
+        return values[:, len(self.spec.controls) :]
+
+    def matrices(
+        self, poses: Poses | None, names: Sequence[str], rests: Array, spins: Array | None = None
+    ) -> Array:
         """The parts' matrices in the root's space, by pose and part. No poses: the design pose.
 
         A body may rest anywhere, so moving a hardpoint need not disturb what is bound to it. A
@@ -46,11 +55,26 @@ class Design:
         frames = poses._all_frames
         moves = frames[:, [part.frame for part in parts]]
         moves[..., :3, 3] *= self.unit
+        if spins is not None and spins.any():
+            moves = np.repeat(moves, len(spins), axis=0) if len(moves) == 1 else moves
+            for index, part in enumerate(parts):
+                if part.wheel:
+                    turns = spins[:, list(self.spec.wheels).index(part.wheel)]
+                    moves[:, index] = moves[:, index] @ _spun(self.seat(part.name), turns)
         result: Array = moves @ rests
         for index, part in enumerate(parts):
             if part.stretches:
                 result[:, index, :3, 1] *= _stretch(frames, part)[:, None]
         return result
+
+
+def _spun(seat: Array, degrees: Array) -> Array:
+    """Turns about a seat's Y axis."""
+    turns = np.tile(np.eye(4), (len(degrees), 1, 1))
+    turns[:, 0, 0] = turns[:, 2, 2] = np.cos(np.radians(degrees))
+    turns[:, 0, 2] = np.sin(np.radians(degrees))
+    turns[:, 2, 0] = -turns[:, 0, 2]
+    return seat @ turns @ np.linalg.inv(seat)
 
 
 def _stretch(frames: Array, spring: Part) -> Array:

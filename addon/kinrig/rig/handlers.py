@@ -9,6 +9,7 @@ import bpy
 from bpy.app.handlers import persistent
 
 from . import cache, live, sliders
+from .origins import release_orphans
 from .properties import is_root, root_of
 
 
@@ -45,6 +46,7 @@ def _after_evaluation(scene: Any, depsgraph: Any) -> None:
     """Keys and drivers have played by now, and what is written here shows in this frame."""
     if depsgraph.id_type_updated("COLLECTION"):
         _read_afresh()
+        release_orphans()
     roots = [root for root in _roots.all() if root.evaluated_get(depsgraph).is_evaluated]
     for root in roots:
         live.update(root, depsgraph)
@@ -68,10 +70,15 @@ def _is_driven_by_a_rig(root: Any) -> bool:
     return any(isinstance(s, bpy.types.Object) and root_of(s.parent) is not None for s in sources)
 
 
-@persistent
-def _read_afresh(*_: Any) -> None:
+def _read_afresh() -> None:
     _roots.drop()
     cache.forget_all()
+
+
+@persistent
+def _around_undo(*_: Any) -> None:
+    _read_afresh()
+    cache.forget_edits()
 
 
 @persistent
@@ -83,10 +90,10 @@ def _around_load(*_: Any) -> None:
 _HANDLERS = (
     ("frame_change_post", _after_evaluation),
     ("depsgraph_update_post", _after_evaluation),
-    ("undo_pre", _read_afresh),
-    ("undo_post", _read_afresh),
-    ("redo_pre", _read_afresh),
-    ("redo_post", _read_afresh),
+    ("undo_pre", _around_undo),
+    ("undo_post", _around_undo),
+    ("redo_pre", _around_undo),
+    ("redo_post", _around_undo),
     ("load_pre", _around_load),
     ("load_post", _around_load),
 )

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
 from kincore import MechanismError
+from kincore.model.spec import GROUND
 
 from .storage import Place
 
@@ -21,11 +24,39 @@ def places_of(root: Any, depsgraph: Any) -> list[Place]:
     for point in root.kinrig.points:
         if not point.object:
             raise _missing(point.name)
-        matrix, under_root = _climb(point.object, root, depsgraph)
-        if not under_root:
-            matrix = _climb(root, None, depsgraph)[0].inverted_safe() @ matrix
-        places.append(matrix.translation[:])
+        places.append(_place(root, point.object, depsgraph))
     return places
+
+
+def last_places(root: Any) -> list[Place]:
+    """As `places_of`, but a hardpoint that is gone counts as where KinRig last put it."""
+    return [_place(root, p.object, None) if p.object else p.home[:] for p in root.kinrig.points]
+
+
+def _place(root: Any, empty: Any, depsgraph: Any) -> Place:
+    matrix, under_root = _climb(empty, root, depsgraph)
+    if not under_root:
+        matrix = _climb(root, None, depsgraph)[0].inverted_safe() @ matrix
+    return tuple(matrix.translation)
+
+
+def move(root: Any, point: Any, place: Sequence[float], state: str) -> Place:
+    """Put a hardpoint at a place in the root's space. Returns that as it will be read back."""
+    empty = point.object
+    space, under_root = _climb(empty.parent, root, None)
+    if empty.parent:
+        space = space @ empty.matrix_parent_inverse
+    if not under_root:
+        space = _climb(root, None, None)[0].inverted_safe() @ space
+    empty.location = space.inverted_safe() @ Vector(place) - empty.delta_location
+    point.home, point.state = space @ empty.matrix_basis.translation, state
+    return tuple(point.home)
+
+
+def state_of(point: Any, place: Sequence[float]) -> str:
+    """One of "open", "aligned", "mirrored" and "placed"."""
+    moved = math.dist(point.home, place) > 1e-6 * math.hypot(*place)
+    return "placed" if moved else str(point.state)
 
 
 def _climb(item: Any, top: Any, depsgraph: Any) -> tuple[Any, bool]:
@@ -45,15 +76,31 @@ def _climb(item: Any, top: Any, depsgraph: Any) -> tuple[Any, bool]:
     return matrix, item is not None
 
 
-def refuse_deleted(root: Any) -> None:
+def is_deleted(point: Any) -> bool:
     """Deleting an object only unlinks it while the rig points to it."""
+    return not point.object or (point.object.users < 4 and not point.object.users_collection)
+
+
+def refuse_astray(root: Any) -> None:
+    """One that is deleted; or that rides on a part, so that the design would chase its motion."""
+    parts = {item.object for item in root.kinrig.parts if item.name != GROUND}
     for point in root.kinrig.points:
-        if point.object.users < 2:
+        if is_deleted(point):
             raise _missing(point.name)
+        above = point.object.parent
+        while above is not None and above != root:
+            if above in parts or above == root.kinrig.armature:
+                raise MechanismError(
+                    f"The hardpoint '{point.name}' rides on a part of its own rig. "
+                    f"Parent it to '{root.name}' again."
+                )
+            above = above.parent
 
 
 def _missing(name: str) -> MechanismError:
-    return MechanismError(f"The hardpoint '{name}' has been deleted. Undo, or add the rig again.")
+    return MechanismError(
+        f"The hardpoint '{name}' has been deleted. Undo, or press Restore Hardpoints."
+    )
 
 
 def may_be_animated(root: Any) -> bool:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,11 +14,12 @@ from kincore.solve.system import Array
 from kincore.solve.vectors import normals, spanning
 
 SPRING_SEATS = (0.1, 0.28)  # from each end of a telescope, as shares of its design length
+Seats = Mapping[str, Sequence[Sequence[float]]]  # by telescope: the two ends of a bound spring
 
 
 @dataclass(frozen=True)
 class Part:
-    """A body, half a telescope, or a spring. Lengths are in the mechanism's units."""
+    """A body, a wheel, half a telescope, or a spring. Lengths are in the mechanism's units."""
 
     name: str
     frame: int  # an index into the bodies' frames, followed by the telescope halves'
@@ -25,19 +27,48 @@ class Part:
     length: float
     points: Array  # the places that baking holds to its tolerance
     stretches: bool = False
+    wheel: str = ""  # the wheel that it is, which spins about Y
+
+
+def part_names(
+    bodies: Collection[str], telescopes: Mapping[str, Sequence[str]], wheels: Iterable[str]
+) -> dict[tuple[str, str, int], str]:
+    """Each part's name, by its table, its entry there, and its number: a spring's is 2."""
+    names = {("bodies", body, 0): body for body in bodies}
+    taken = set(bodies)
+
+    def add(key: tuple[str, str, int], name: str, suffix: str) -> None:
+        while name in taken:
+            name += suffix
+        names[key] = name
+        taken.add(name)
+
+    for telescope, ends in telescopes.items():
+        for number, end in enumerate((*ends, "spring")):
+            add(
+                ("telescopes", telescope, number),
+                f"{telescope}.{end}",
+                ".coil" if number == 2 else "'",
+            )
+    for wheel in wheels:
+        add(("wheels", wheel, 0), wheel, ".wheel")
+    return names
+
+
+def _name(spec: Spec, table: str, entry: str, number: int = 0) -> str:
+    return part_names(spec.bodies, spec.telescopes, spec.wheels)[table, entry, number]
 
 
 def half_name(spec: Spec, telescope: str, end: int) -> str:
-    return _free(spec, f"{telescope}.{spec.telescopes[telescope][end]}")
+    return _name(spec, "telescopes", telescope, end)
 
 
 def spring_name(spec: Spec, telescope: str) -> str:
-    name = _free(spec, f"{telescope}.spring")
-    return name + ".coil" if "spring" in spec.telescopes[telescope] else name
+    return _name(spec, "telescopes", telescope, 2)
 
 
-def _free(spec: Spec, name: str) -> str:
-    return _free(spec, name + "'") if name in spec.bodies else name
+def wheel_name(spec: Spec, wheel: str) -> str:
+    return _name(spec, "wheels", wheel)
 
 
 def has_spring(spec: Spec, telescope: str) -> bool:
@@ -65,7 +96,7 @@ def shared_points(spec: Spec, body: str) -> dict[str, list[str]]:
     return {other: span_of(spec, points) for other, points in found.items()}
 
 
-def parts_of(spec: Spec) -> dict[str, Part]:
+def parts_of(spec: Spec, seats: Seats) -> dict[str, Part]:
     depths = _depths(spec)
     parts = [_body(spec, body, index, depths) for index, body in enumerate(spec.bodies)]
     for index, (name, ends) in enumerate(spec.telescopes.items()):
@@ -76,14 +107,27 @@ def parts_of(spec: Spec) -> dict[str, Part]:
             parts.append(
                 Part(half_name(spec, name, end), first + end, _rest(places[end], way), half, places)
             )
-        if has_spring(spec, name):
-            way = places[1] - places[0]
-            seats = np.array([places[0] + SPRING_SEATS[0] * way, places[1] - SPRING_SEATS[1] * way])
-            length = float(np.linalg.norm(seats[1] - seats[0]))
-            parts.append(
-                Part(spring_name(spec, name), first, _rest(seats[0], way), length, seats, True)
-            )
+        parts.append(_spring(spring_name(spec, name), first, places, seats.get(name)))
+    for name, wheel in spec.wheels.items():
+        centre = np.array(spec.points[wheel.centre])
+        axle = np.array(spec.direction((wheel.spindle, wheel.centre)))
+        rest = _rest(
+            centre, -axle if axle[1] < 0 else axle
+        )  # so that it rolls forward on each side
+        rim = centre + wheel.radius * np.array([s * rest[:3, k] for k in (0, 2) for s in (1, -1)])
+        frame = list(spec.bodies).index(spec.carrier(name))
+        parts.append(Part(wheel_name(spec, name), frame, rest, wheel.width, rim, wheel=name))
     return {part.name: part for part in parts}
+
+
+def _spring(name: str, frame: int, ends: Array, spots: Sequence[Sequence[float]] | None) -> Part:
+    """Its seats are level with `spots`, if there are any and they are apart."""
+    way = ends[1] - ends[0]
+    shares = np.array([SPRING_SEATS[0], 1 - SPRING_SEATS[1]])
+    if spots and np.ptp(found := (np.array(spots) - ends[0]) @ way / (way @ way)) > 1e-3:
+        shares = np.sort(found)
+    seats = ends[0] + np.outer(shares, way)
+    return Part(name, frame, _rest(seats[0], way), math.dist(*seats), seats, stretches=True)
 
 
 def _depths(spec: Spec) -> dict[str, int]:

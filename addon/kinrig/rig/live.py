@@ -8,9 +8,13 @@ from typing import Any
 import numpy as np
 
 from kincore import MechanismError, Poses
+from kincore.model.document import from_document
+from kincore.model.errors import Stuck
+from kincore.solve.system import Array
 
-from . import cache, hardpoints, sliders, storage
+from . import cache, hardpoints, mirroring, sliders, storage
 from .design import Design
+from .layout import Seats
 from .targets import refuse_displaced, targets_of, to_blender
 
 # Called with the root and its design whenever that has been read afresh.
@@ -22,24 +26,33 @@ def design_of(root: Any, depsgraph: Any = None) -> Design:
     storage.refuse_newer(root)
     memory, places = cache.of(root), hardpoints.places_of(root, depsgraph)
     if memory.design is None or places != memory.places:
-        if memory.places is None:
-            hardpoints.refuse_deleted(root)
+        hardpoints.refuse_astray(root)
         refuse_displaced(root)
-        spec, unit = storage.read(root.kinrig, places), storage.unit_length(root.kinrig)
-        if memory.design is None or (spec, unit) != (memory.design.spec, memory.design.unit):
-            memory.design = Design(spec, unit)
-        memory.places, memory.values = places, None
+        places = mirroring.follow(root, places)
+        spec = from_document(storage.read(root.kinrig, places))
+        unit, old = storage.unit_length(root.kinrig), memory.design
+        seats = _seats(root, unit)
+        if old is None or (spec, unit, seats) != (old.spec, old.unit, old.seats):
+            old = Design(spec, unit, seats)
+        memory.design = old
+        sliders.fit(root, spec)
         for listener in on_redesign:
             listener(root, memory.design)
+        memory.places, memory.values = places, None
     return memory.design
 
 
+def _seats(root: Any, unit: float) -> Seats:
+    known = (item for item in root.kinrig.telescopes if any(item.seats))
+    return {item.name: (np.reshape(item.seats[:], (2, 3)) / unit).tolist() for item in known}
+
+
 def values_of(root: Any, design: Design, depsgraph: Any = None) -> list[float]:
-    """The controls, in their own units."""
+    """The controls in their own units, then the wheels' spins in degrees."""
     source, settings = hardpoints.evaluated(root, depsgraph), root.kinrig
     return [
         source.get(sliders.key(root, name), 0.0) / sliders.factor(settings, name)
-        for name in design.spec.controls
+        for name in sliders.names(design.spec)
     ]
 
 
@@ -54,13 +67,17 @@ def update(root: Any, depsgraph: Any = None) -> None:
         values = values_of(root, design, depsgraph)
     except MechanismError as error:
         memory.problem, memory.values, memory.poses = str(error), None, None
+        memory.blame, memory.freedoms = None, 0
         return
     if values != memory.values:
         memory.problem, memory.values, memory.poses = "", values, None
+        memory.blame, memory.freedoms = None, 0
         try:
             memory.poses = _solve_and_pose(root, design, values)
         except MechanismError as error:
             memory.problem = str(error)
+            if isinstance(error, Stuck):
+                memory.blame, memory.freedoms = error.blame, error.freedoms
 
 
 def _solve_and_pose(root: Any, design: Design, values: list[float]) -> Poses:
@@ -69,15 +86,15 @@ def _solve_and_pose(root: Any, design: Design, values: list[float]) -> Poses:
     except MechanismError:
         pose(root, design, None)  # so that the parts sit on their hardpoints while it is mended
         raise
-    pose(root, design, poses)
+    pose(root, design, poses, design.spins(np.array([values])))
     return poses
 
 
-def pose(root: Any, design: Design, poses: Poses | None) -> None:
+def pose(root: Any, design: Design, poses: Poses | None, spins: Array | None = None) -> None:
     """Move the parts to one pose; or, given none, to the design pose."""
     targets = [target for target in targets_of(root).values() if target.name in design.parts]
     if targets:
         rests = np.array([target.rest for target in targets])
-        matrices = design.matrices(poses, [target.name for target in targets], rests)[0]
+        matrices = design.matrices(poses, [target.name for target in targets], rests, spins)[0]
         for target, matrix in zip(targets, matrices, strict=True):
             target.handle.matrix_basis = to_blender(target.basis(matrix))

@@ -1,8 +1,7 @@
-"""How a rig is stored in a .blend: `Object.kinrig` on its root.
+"""How a rig is stored in a .blend: `Object.kinrig` on its root, and on the objects bound to it.
 
-The groups mirror the mechanism file, in the mechanism's units. Objects are held by pointer and
-bones by a tag, so renaming them breaks nothing. The inputs' values are custom properties of the
-root, since only those can have a slider range each.
+Objects are held by pointer and bones by a tag, so renaming them breaks nothing. The inputs' values
+are custom properties of the root, since only those can have a slider range each.
 """
 
 from typing import Any
@@ -15,159 +14,108 @@ from bpy.props import (
     FloatProperty,
     FloatVectorProperty,
     IntProperty,
+    IntVectorProperty,
     PointerProperty,
     StringProperty,
 )
 
-from .cache import on_edit
+from . import groups
+from .callbacks import guarded, on_edit
+from .groups import OVERRIDABLE, text
 
 FORMAT = 1
-# Without this, a library override would point back at the linked objects when it is reopened.
-_OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
+_UNITS = [("mm", "Millimetres", ""), ("cm", "Centimetres", ""), ("m", "Metres", "")]
+_UNITS += [("in", "Inches", "")]
 
 
-def _text() -> Any:
-    return StringProperty(update=on_edit)
-
-
-def _number() -> Any:
-    return FloatProperty(update=on_edit)
-
-
-def _flag() -> Any:
-    return BoolProperty(update=on_edit)
-
-
-def _choice(*names: str) -> Any:
-    """A .blend stores the position in the list, so a new name goes last."""
-    return EnumProperty(items=[(name, name, "") for name in names], update=on_edit)
-
-
-class KinRigName(bpy.types.PropertyGroup):
-    name: _text()
-
-
-class KinRigNumber(bpy.types.PropertyGroup):
-    name: _text()
-    value: _number()
-
-
-class KinRigAxis(bpy.types.PropertyGroup):
-    """Two points if any are given, else the direction. A fold is named after its point."""
-
-    name: _text()
-    points: CollectionProperty(type=KinRigName)
-    direction: FloatVectorProperty(size=3, update=on_edit)
-
-
-class KinRigPoint(bpy.types.PropertyGroup):
-    name: _text()
-    object: PointerProperty(type=bpy.types.Object, update=on_edit, override=_OVERRIDABLE)
-
-
-class KinRigPointList(bpy.types.PropertyGroup):
-    """A body or a telescope."""
-
-    name: _text()
-    points: CollectionProperty(type=KinRigName)
-
-
-class _Acting:
-    name: _text()
-    body: _text()
-    on: _text()
-    point: _text()
-    axes: CollectionProperty(type=KinRigAxis)
-
-
-class KinRigJoint(_Acting, bpy.types.PropertyGroup):
-    type: _choice("slider", "cylinder", "line", "plane", "universal")
-
-
-class KinRigPair(bpy.types.PropertyGroup):
-    name: _text()
-    values: FloatVectorProperty(size=2, update=on_edit)
-
-
-class KinRigTable(bpy.types.PropertyGroup):
-    """Named after the input that leads."""
-
-    name: _text()
-    rows: CollectionProperty(type=KinRigPair)
-
-
-class KinRigInput(_Acting, bpy.types.PropertyGroup):
-    type: _choice("move", "contact", "length", "angle", "control")
-    wheel: _text()
-    points: CollectionProperty(type=KinRigName)
-    has_range: _flag()
-    range: FloatVectorProperty(size=2, update=on_edit)
-    follows: CollectionProperty(type=KinRigTable)
-    ease: _flag()
-    slider: StringProperty(description="The root's custom property that holds the value")
-
-
-class KinRigWheel(bpy.types.PropertyGroup):
-    name: _text()
-    centre: _text()
-    spindle: _text()
-    radius: _number()
-    width: _number()
-    steer_axis: CollectionProperty(type=KinRigName)
-    rear: _flag()
+def _object() -> Any:
+    return PointerProperty(type=bpy.types.Object, update=on_edit, override=OVERRIDABLE)
 
 
 class KinRigPart(bpy.types.PropertyGroup):
-    """What the solver moves: an empty, or the bone of the rig's armature that carries this name."""
+    """An empty that the solver moves, or a stand-in."""
 
-    object: PointerProperty(type=bpy.types.Object, update=on_edit, override=_OVERRIDABLE)
+    object: _object()
     rest: FloatVectorProperty(size=16, description="The empty's matrix at the design pose, by rows")
+
+
+class KinRigGuess(bpy.types.PropertyGroup):
+    """A binding that waits for review."""
+
+    object: PointerProperty(type=bpy.types.Object)
+    bone: StringProperty()
+    part: StringProperty(description="Empty for none")
+    sure: BoolProperty()
+
+
+class KinRigOrigin(bpy.types.PropertyGroup):
+    """How an object hung before a rig took it, so that it can be given back."""
+
+    held: BoolProperty(override=OVERRIDABLE)
+    rig: PointerProperty(type=bpy.types.Object, override=OVERRIDABLE)
+    parent: PointerProperty(type=bpy.types.Object, override=OVERRIDABLE)
+    parent_type: StringProperty(override=OVERRIDABLE)
+    parent_bone: StringProperty(override=OVERRIDABLE)
+    parent_vertices: IntVectorProperty(override=OVERRIDABLE)
+    inverse: FloatVectorProperty(size=16, override=OVERRIDABLE)
+    space: FloatVectorProperty(
+        size=16, description="Its parent's space in the world, should that go", override=OVERRIDABLE
+    )
+    leads: PointerProperty(
+        type=bpy.types.Object,
+        description="On an empty of ours: the armature with the bone that copies it",
+        override=OVERRIDABLE,
+    )
+    connected: BoolProperty(description="Whether that bone was connected to its parent")
 
 
 class KinRigSettings(bpy.types.PropertyGroup):
     format: IntProperty(description="Zero on an object that is not a rig's root")
-    title: _text()
-    description: _text()
-    units: _choice("mm", "cm", "m", "in")
+    title: text("Name", "The mechanism's name in its file")
+    description: text("Description", "A line about the mechanism, for its file")
+    units: EnumProperty(items=_UNITS, update=on_edit)
+    shown_units: EnumProperty(
+        name="Units",
+        description="Of the mechanism's file and measures. Changing them converts every length",
+        items=_UNITS,
+        options=set(),
+        **guarded("convert", "units", _UNITS),
+    )
     unit_scale: FloatProperty(default=1.0, description="Metres in a unit of the root's space")
-    points: CollectionProperty(type=KinRigPoint, override=_OVERRIDABLE)
-    bodies: CollectionProperty(type=KinRigPointList)
-    telescopes: CollectionProperty(type=KinRigPointList)
-    joints: CollectionProperty(type=KinRigJoint)
-    wheels: CollectionProperty(type=KinRigWheel)
-    inputs: CollectionProperty(type=KinRigInput)
-    folds: CollectionProperty(type=KinRigAxis)
-    swings: CollectionProperty(type=KinRigNumber)
-    strokes: CollectionProperty(type=KinRigPair)
-    vehicle: CollectionProperty(type=KinRigNumber)
-    parts: CollectionProperty(type=KinRigPart, override=_OVERRIDABLE)
-    armature: PointerProperty(type=bpy.types.Object, update=on_edit, override=_OVERRIDABLE)
-    stand_ins: CollectionProperty(type=KinRigPoint, override=_OVERRIDABLE)
+    points: CollectionProperty(type=groups.KinRigPoint, override=OVERRIDABLE)
+    bodies: CollectionProperty(type=groups.KinRigBody)
+    telescopes: CollectionProperty(type=groups.KinRigTelescope, override=OVERRIDABLE)
+    joints: CollectionProperty(type=groups.KinRigJoint)
+    wheels: CollectionProperty(type=groups.KinRigWheel)
+    inputs: CollectionProperty(type=groups.KinRigInput)
+    folds: CollectionProperty(type=groups.KinRigAxis)
+    swings: CollectionProperty(type=groups.KinRigNumber)
+    strokes: CollectionProperty(type=groups.KinRigPair)
+    vehicle: CollectionProperty(type=groups.KinRigNumber)
+    parts: CollectionProperty(type=KinRigPart, override=OVERRIDABLE)
+    armature: _object()
+    stand_ins: CollectionProperty(type=KinRigPart, override=OVERRIDABLE)
     stand_ins_for: StringProperty(description="A digest of the design that they were made for")
-    baked: BoolProperty(override=_OVERRIDABLE)
+    baked: BoolProperty(override=OVERRIDABLE)
+    mirror: BoolProperty(
+        name="Mirror Editing",
+        description="Do to each left or right hardpoint, wheel and range what is done to its twin",
+        update=on_edit,
+        options=set(),
+        override=OVERRIDABLE,
+    )
+    guesses: CollectionProperty(type=KinRigGuess)
+    origin: PointerProperty(type=KinRigOrigin, override=OVERRIDABLE)
 
 
-_CLASSES = (
-    KinRigName,
-    KinRigNumber,
-    KinRigAxis,
-    KinRigPoint,
-    KinRigPointList,
-    KinRigJoint,
-    KinRigPair,
-    KinRigTable,
-    KinRigInput,
-    KinRigWheel,
-    KinRigPart,
-    KinRigSettings,
-)
+_CLASSES = (*groups.CLASSES, KinRigPart, KinRigGuess, KinRigOrigin, KinRigSettings)
 
 
 def register() -> None:
     for group in _CLASSES:
         bpy.utils.register_class(group)
     owner: Any = bpy.types.Object
-    owner.kinrig = PointerProperty(type=KinRigSettings, override=_OVERRIDABLE)
+    owner.kinrig = PointerProperty(type=KinRigSettings, override=OVERRIDABLE)
 
 
 def unregister() -> None:
@@ -180,6 +128,13 @@ def unregister() -> None:
 def is_root(candidate: Any) -> bool:
     """Asks first whether the group is set, because reading it would add it to the object."""
     return bool(candidate.is_property_set("kinrig") and candidate.kinrig.format)
+
+
+def is_held(candidate: Any) -> bool:
+    """Whether a rig has taken this object, and remembers how to give it back."""
+    if not (candidate.is_property_set("kinrig") and candidate.kinrig.is_property_set("origin")):
+        return False
+    return bool(candidate.kinrig.origin.held)
 
 
 def root_of(member: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The inputs' values: custom properties of the root, in the scene's units and in radians."""
+"""The inputs' values and the wheels' spins: custom properties of the root, in Blender's units."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import bpy
 from kincore import MechanismError
 from kincore.model.spec import Spec
 
+from ..compat import curves_of
 from .storage import unit_length
 
 _LONGEST_KEY = 56  # bytes; Blender allows 63
@@ -23,36 +24,75 @@ _TIPS = {
 }
 
 
+def spin_name(wheel: str) -> str:
+    return f"{wheel}.spin"
+
+
+def names(spec: Spec) -> list[str]:
+    """The controls, then each wheel's spin."""
+    return [*spec.controls, *map(spin_name, spec.wheels)]
+
+
+def _holder(settings: Any, name: str) -> Any:
+    """The input or wheel that says which custom property is this slider."""
+    return settings.inputs.get(name) or settings.wheels[name.removesuffix(".spin")]
+
+
 def factor(settings: Any, name: str) -> float:
     """The slider's value for one of the input's own units."""
-    kind = settings.inputs[name].type
+    kind = getattr(_holder(settings, name), "type", "angle")
     return {"angle": math.radians(1), "control": 1.0}.get(kind) or unit_length(settings)
 
 
-def create(root: Any, spec: Spec) -> None:
-    for name in spec.controls:
-        key = stem = name.encode()[:_LONGEST_KEY].decode(errors="ignore")
-        count = 0
-        while key in root or key in _RESERVED:
-            count += 1
-            key = f"{stem}.{count:03}"
-        item = spec.inputs[name]
-        root.kinrig.inputs[name].slider = key
-        root[key] = 0.0
-        low, high = (end * factor(root.kinrig, name) for end in spec.span(name))
-        root.id_properties_ui(key).update(
-            subtype={"angle": "ANGLE", "control": "NONE"}.get(item.type, "DISTANCE"),
-            soft_min=low,
-            soft_max=high,
-            step=100 if item.type == "angle" else high - low,
-            precision=1 if item.type == "angle" else 3,
-            description=_TIPS[item.type].format(item),
-        )
-        root.property_overridable_library_set(path(root, name), True)
+def fit(root: Any, spec: Spec) -> None:
+    """Make the sliders that are missing, and give each its range."""
+    if root.library or root.override_library:
+        return
+    for name in names(spec):
+        holder = _holder(root.kinrig, name)
+        if not isinstance(root.get(holder.slider), float | int):
+            holder.slider = _free_key(root, holder.slider or name)
+            root[holder.slider] = 0.0
+            root.property_overridable_library_set(_path(holder.slider), True)
+        if item := spec.inputs.get(name):
+            kind, span, tip = item.type, spec.span(name), _TIPS[item.type].format(item)
+        else:
+            kind, span, tip = "angle", (-360.0, 360.0), "How far the wheel has rolled forward"
+        low, high = (end * factor(root.kinrig, name) for end in span)
+        wanted = {
+            "subtype": {"angle": "ANGLE", "control": "NONE"}.get(kind, "DISTANCE"),
+            "soft_min": low,
+            "soft_max": high,
+            "description": tip,
+        }
+        look = root.id_properties_ui(holder.slider)
+        if isinstance(root[holder.slider], float) and look.as_dict() | wanted != look.as_dict():
+            step, digits = (100, 1) if kind == "angle" else (high - low, 3)
+            look.update(**wanted, step=step, precision=digits)
+
+
+def _free_key(root: Any, name: str) -> str:
+    key = stem = name.encode()[:_LONGEST_KEY].decode(errors="ignore")
+    count = 0
+    while key in root or key in _RESERVED:
+        count += 1
+        key = f"{stem}.{count:03}"
+    return key
+
+
+def discard(root: Any, slider: str) -> None:
+    """Remove a slider by its custom property, with its keys and driver."""
+    if slider in root:
+        root.driver_remove(_path(slider))
+        curves = curves_of(root)
+        for curve in [curve for curve in curves if curve.data_path == _path(slider)]:
+            if root.animation_data.action.users == 1:  # else a duplicate of this rig needs them
+                curves.remove(curve)
+        del root[slider]
 
 
 def key(root: Any, name: str) -> str:
-    found: str = root.kinrig.inputs[name].slider
+    found: str = _holder(root.kinrig, name).slider
     if not isinstance(root.get(found), float | int):
         raise MechanismError(
             f"The slider for '{name}' is gone. Undo, or give '{root.name}' a custom property of "
@@ -75,5 +115,8 @@ def drivers(root: Any) -> dict[str, Any]:
     found = (
         {c.data_path: c.driver for c in root.animation_data.drivers} if root.animation_data else {}
     )
-    paths = {item.name: _path(item.slider) for item in root.kinrig.inputs if found}
+    if not found:
+        return {}
+    paths = {item.name: _path(item.slider) for item in root.kinrig.inputs}
+    paths |= {spin_name(item.name): _path(item.slider) for item in root.kinrig.wheels}
     return {name: found[path] for name, path in paths.items() if path in found}

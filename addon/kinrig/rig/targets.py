@@ -12,6 +12,8 @@ from kincore import MechanismError
 from kincore.model.spec import GROUND
 from kincore.solve.system import Array
 
+from .design import Design
+
 BONE_TAG = "kinrig_part"
 
 
@@ -52,6 +54,13 @@ class Target:
         child.parent_type = "BONE" if self.bone else "OBJECT"
         child.parent_bone = self.bone.name if self.bone else ""
         child.matrix_parent_inverse = to_blender(inverse)
+
+
+def design_matrix(design: Design, target: Target) -> Array:
+    """The space of a part's children at the design pose, in the root's space."""
+    if target.name not in design.parts:
+        return target.socket(target.rest)
+    return target.socket(design.matrices(None, [target.name], target.rest[None])[0, 0])
 
 
 def targets_of(root: Any) -> dict[str, Target]:

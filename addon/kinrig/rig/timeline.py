@@ -32,7 +32,7 @@ class Timeline:
         self._stretch = scene.render.frame_map_old / scene.render.frame_map_new
         self._resting = live.values_of(root, design)
         curves = {curve.data_path: curve for curve in curves_of(root)}
-        self._curves = [curves.get(sliders.path(root, name)) for name in design.spec.controls]
+        self._curves = [curves.get(sliders.path(root, name)) for name in sliders.names(design.spec)]
         self._drivers = sliders.drivers(root)
         muted = (c.mute or c.is_empty or (c.group and c.group.mute) for c in self._curves if c)
         mixed = animation and (animation.nla_tracks or animation.action_influence != 1)
@@ -69,12 +69,12 @@ class Timeline:
         ]
 
     def values(self, times: Array) -> Array:
-        """A row for each time, and a column for each control in its own units."""
+        """A row for each time, and a column for each control and spin in its own units."""
         if not self._plain:
             return np.array([self._played(time / self._stretch) for time in times.tolist()])
         table = np.tile(self._resting, (len(times), 1))
         for column, name, curve in zip(
-            table.T, self._design.spec.controls, self._curves, strict=True
+            table.T, sliders.names(self._design.spec), self._curves, strict=True
         ):
             if curve:
                 column[:] = list(map(curve.evaluate, times.tolist()))

@@ -21,7 +21,7 @@ class KINRIG_OT_key(RigAction, bpy.types.Operator):
     def run(self, context: Any) -> None:
         root = active_root(context)
         design = live.design_of(root, context.evaluated_depsgraph_get())
-        values = dict(zip(design.spec.controls, live.values_of(root, design), strict=True))
+        values = dict(zip(sliders.names(design.spec), live.values_of(root, design), strict=True))
         Rig(root).key(self.input, values.get(self.input, 0.0))
 
 
@@ -33,7 +33,7 @@ class KINRIG_OT_design_pose(RigAction, bpy.types.Operator):
 
     def run(self, context: Any) -> None:
         root = active_root(context)
-        for name in Rig(root).mechanism.inputs:
+        for name in sliders.names(Rig(root).mechanism._spec):
             root[sliders.key(root, name)] = 0.0
         root.update_tag()
 

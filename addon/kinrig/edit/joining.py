@@ -1,0 +1,186 @@
+"""Add joints, telescopes, wheels and inputs to a mechanism's document. No Blender in here."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kincore import MechanismError
+from kincore.model import roles
+from kincore.model.document import Document
+from kincore.model.edits import free_name
+from kincore.model.spec import GROUND, Spec
+from kincore.solve.system import Array
+from kincore.solve.vectors import normals
+
+from ..parts.shapes import unit
+from .rounds import Round
+
+
+class Side(NamedTuple):
+    """One of the two bodies of a joint, with its mesh's vertices if it has any."""
+
+    body: str
+    places: Array
+
+    def middle(self, otherwise: Array) -> Array:
+        return (
+            (self.places.min(axis=0) + self.places.max(axis=0)) / 2
+            if len(self.places)
+            else otherwise
+        )
+
+
+def add_point(document: Document, name: str, place: Array, *bodies: str) -> str:
+    name = free_name(name, document["points"])
+    document["points"][name] = [float(part) for part in place]
+    for body in bodies:
+        document["bodies"].setdefault(body, []).append(name)
+    return name
+
+
+def add_entry(document: Document, table: str, name: str, entry: Any) -> str:
+    name = free_name(name, document.setdefault(table, {}))
+    document[table][name] = entry
+    return name
+
+
+def add_joint(
+    document: Document,
+    kind: str,
+    moving: Side,
+    base: Side,
+    centre: Array,
+    axis: Array,
+    length: float,
+) -> str:
+    """Returns the name of its first point."""
+    body, on = moving.body, base.body
+    stem, half = f"{body}_{kind}", axis * length / 2
+    if kind == "telescope":
+        ends = [
+            add_point(document, f"{kind}_{side.body}", side.middle(centre), side.body)
+            for side in (base, moving)
+        ]
+        add_entry(document, "telescopes", "damper", ends)
+        return ends[0]
+    if kind == "hinge":
+        first = add_point(document, f"{stem}_a", centre + half, on, body)
+        add_point(document, f"{stem}_b", centre - half, on, body)
+        for side in (moving, base):
+            _add_tip(document, side, centre, axis)
+        return first
+    if kind in ("slider", "cylinder"):
+        # The axis runs out of the base, so that a positive input extends it.
+        half = -half if (moving.middle(centre) - base.middle(centre)) @ half < 0 else half
+        first = add_point(document, f"{stem}_base", centre - half, on)
+        ends = [first, add_point(document, stem, centre + half, body)]
+        add_entry(document, "joints", stem, {"type": kind, "body": body, "on": on, "axis": ends})
+        if kind == "cylinder":
+            _add_tip(document, moving, centre, axis, least=3 * length)
+        return ends[1]
+    if kind in ("line", "plane"):
+        point = add_point(document, stem, centre, body)
+        ends = [point, add_point(document, f"{stem}_axis", centre + 2 * half, on)]
+        add_entry(document, "joints", stem, {"type": kind, "point": point, "on": on, "axis": ends})
+        return point
+    point = add_point(document, stem, centre, on, body)
+    if kind == "universal":
+        shafts = [side.middle(centre - axis) - centre for side in (moving, base)]
+        bend = np.cross(unit(shafts[0]), unit(shafts[1]))
+        pin = (
+            unit(bend)
+            if np.linalg.norm(bend) > 1e-3
+            else np.array(normals(tuple(unit(shafts[0])))[0])
+        )
+        pins = {body: pin, on: unit(np.cross(pin, shafts[1]))}
+        axes = [
+            [point, add_point(document, f"{stem}_pin", centre + way * length / 2, holder)]
+            for holder, way in pins.items()
+        ]
+        add_entry(document, "joints", stem, {"type": kind, "body": body, "on": on, "axes": axes})
+    return point
+
+
+def _add_tip(
+    document: Document, side: Side, centre: Array, axis: Array, least: float = 0.0
+) -> None:
+    """A body with all its points on its hinge would pass for a rod, whose turn is no freedom."""
+
+    def reach(places: Array) -> Array:
+        return np.asarray(np.linalg.norm(np.cross(places - centre, axis), axis=1))
+
+    held = np.array([document["points"][name] for name in document["bodies"][side.body]])
+    if side.body != GROUND and len(side.places):
+        farthest = reach(side.places).max()
+        if reach(held).max() < 0.05 * farthest and farthest > least:
+            tip = side.places[reach(side.places) > 0.98 * farthest]
+            tip = tip[(tip - centre) @ (tip[0] - centre) > 0].mean(axis=0)
+            add_point(document, f"{side.body}_tip", tip, side.body)
+
+
+def add_wheel(document: Document, carrier: str, tyre: Round, inboard: Array) -> str:
+    """`inboard` is any spot on the side of the wheel from which it is carried."""
+    axis = tyre.axis * (-1 if (inboard - tyre.centre) @ tyre.axis < 0 else 1)
+    name = free_name("right" if axis[1] > 0.5 else "left", document.get("wheels", {}))
+    width = tyre.length or tyre.radius / 2
+    entry = {
+        "centre": add_point(document, f"{name}_centre", tyre.centre, carrier),
+        "spindle": add_point(document, f"{name}_spindle", tyre.centre + axis * width / 2, carrier),
+        "radius": float(f"{tyre.radius:.5g}"),
+        "width": float(f"{width:.5g}"),
+    }
+    return add_entry(document, "wheels", name, entry)
+
+
+def input_for(spec: Spec, table: str, name: str, kind: str = "") -> tuple[str, dict[str, Any]]:
+    """The name and entry of the likeliest input for a body, a telescope or a wheel."""
+    if kind == "control":
+        return "control", {"type": kind, "range": [0.0, 1.0]}
+    options = _options(spec, table, name)
+    taken = [(i.type, i.body, i.point, set(i.points), i.wheel) for i in spec.inputs.values()]
+    for label, entry in options:
+        keys = (entry.get(key, "") for key in ("type", "body", "point"))
+        fresh = (*keys, set(entry.get("points", ())), entry.get("wheel", "")) not in taken
+        if entry["type"] == kind or (fresh and not kind):
+            half = 45.0 if entry["type"] == "angle" else float(f"{0.1 * spec.size:.1g}")
+            return label, entry | {"range": [-half, half]}
+    raise MechanismError(
+        f"There is no {kind or 'further'} input to guess for '{name}'. Select the part that it "
+        "should move, or choose another type."
+    )
+
+
+def _options(spec: Spec, table: str, name: str) -> list[tuple[str, dict[str, Any]]]:
+    up = {"type": "move", "axis": [0.0, 0.0, 1.0]}
+    if table == "telescopes":
+        return [(name, {"type": "length", "points": list(spec.telescopes[name])})]
+    if table == "wheels":
+        rise = up | {"point": spec.wheels[name].centre}
+        return [("travel", rise), ("travel", {"type": "contact", "wheel": name})]
+    own = [point for point in spec.bodies[name] if GROUND not in spec.holders[point]]
+    found: list[tuple[str, dict[str, Any]]] = []
+    for joint in spec.joints.values():
+        free = [point for point in spec.bodies[name] if joint.on not in spec.holders[point]]
+        if joint.body == name and joint.axis and free:
+            along = {"on": joint.on, "axis": list(joint.axis)}
+            found.append((name, {"type": "move", "point": free[0], **along}))
+            found += [(name, {"type": "angle", "body": name, **along})] * (joint.type == "cylinder")
+    for other in sorted(spec.bodies, key=lambda body: body != GROUND):
+        if other != name and len(pins := roles.shared_with(spec, name, other)) == 2:
+            found.append((name, {"type": "angle", "body": name, "on": other, "axis": pins[::-1]}))
+    for key, wheel in spec.wheels.items():
+        found += _options(spec, "wheels", key) if wheel.centre in own else []
+    for key, ends in spec.telescopes.items():
+        found += _options(spec, "telescopes", key) if set(ends) & set(spec.bodies[name]) else []
+    if name != GROUND:
+        found += [(name, up | {"point": point}) for point in own[-1:]]
+        found.append((name, {"type": "angle", "body": name, "axis": _shaft(spec, name)}))
+    return found
+
+
+def _shaft(spec: Spec, body: str) -> list[Any]:
+    """A body on balls or universals turns about the line between its first two; else about Z."""
+    joints = [point for point in spec.bodies[body] if len(spec.holders[point]) > 1]
+    return joints[:2] if len(joints) > 1 else [0.0, 0.0, 1.0]

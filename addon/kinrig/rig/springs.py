@@ -1,0 +1,55 @@
+"""Fit a telescope's spring part to the meshes on it, so that their ends stay on their seats."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from kincore.solve.system import Array
+
+from . import cache
+from .design import Design
+from .layout import spring_name
+from .meshes import transformed, vertices_of
+from .targets import Target, design_matrix, targets_of, to_blender
+
+
+def measure(root: Any, design: Design, target: Target) -> None:
+    """Take the spring's seats from the ends of the user's meshes, or forget them if it has none."""
+    ours = {item.object for item in root.kinrig.stand_ins}
+    depsgraph, found = bpy.context.evaluated_depsgraph_get(), [np.zeros((0, 3))]
+
+    def gather(item: Any, space: Array) -> None:
+        space = space @ np.array(item.matrix_parent_inverse @ item.matrix_basis)
+        found.append(transformed(space, vertices_of(item, depsgraph)))
+        for child in item.children:
+            gather(child, space)
+
+    for child in filter(target.carries, target.owner.children):
+        if child not in ours:
+            gather(child, design_matrix(design, target))
+    places, seat = np.vstack(found), design.seat(target.name)
+    along = (places - seat[:3, 3]) @ seat[:3, 1]
+    ends = [seat[:3, 3] + seat[:3, 1] * end(along) for end in (np.min, np.max) if len(along)]
+    for item in root.kinrig.telescopes:
+        if spring_name(design.spec, item.name) == target.name:
+            item.seats = np.ravel(ends).tolist() or [0.0] * 6
+    cache.forget(root)
+    root.update_tag()
+
+
+def keep_in_place(root: Any, design: Design) -> None:
+    """A spring's part sits on its seats wherever they go; what is on it must stay where it is."""
+    for item in root.kinrig.telescopes if not root.library else ():
+        name = spring_name(design.spec, item.name)
+        old, new = np.reshape(item.spring_rest[:], (4, 4)), design.seat(name)
+        if np.array_equal(old, new.astype(np.float32)):
+            continue
+        if old.any() and (target := targets_of(root).get(name)):
+            change = np.linalg.solve(target.socket(new), target.socket(old))
+            for child in filter(target.carries, target.owner.children):
+                inverse = change @ np.array(child.matrix_parent_inverse)
+                child.matrix_parent_inverse = to_blender(inverse)
+        item.spring_rest = new.ravel().tolist()

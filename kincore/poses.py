@@ -84,6 +84,10 @@ class Poses:
         """Measures by name; NaN where one has no value."""
         return _Metrics(self._solver, self._catalogue(), self._solution, self._shape)
 
+    @cached_property
+    def _motion(self) -> Motion:
+        return Motion(self._solver, self._solution)
+
     def reason(self, index: int | tuple[int, ...] = 0) -> str:
         """Why a pose was not reached, or '' if it was."""
         return self._blame(index).text

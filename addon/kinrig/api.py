@@ -13,6 +13,7 @@ from kincore.mechanism import checked_values
 from kincore.model import fields
 from kincore.model.errors import unknown
 
+from .edit import structure
 from .parts import stand_ins
 from .rig import baking, binding, live, own_bones, sliders, unbinding
 from .rig.build import build
@@ -125,3 +126,9 @@ class Rig:
         """Remove the baked keys and go live again."""
         baking.unbake(self._root)
         refresh(self._root)
+
+    def delete(self) -> None:
+        """Delete the rig, and leave what was bound to it as it was before."""
+        structure.delete(self._root)
+        context: Any = bpy.context
+        context.view_layer.update()

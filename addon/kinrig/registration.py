@@ -8,7 +8,7 @@ import bpy
 
 from . import ui
 from .parts import stand_ins
-from .rig import callbacks, handlers, live, mirroring, properties, springs
+from .rig import handlers, live, properties, springs
 
 _MODULES = (properties, handlers, ui)
 _registered = False
@@ -17,7 +17,6 @@ _registered = False
 def register() -> None:
     global _registered
     if not _registered:
-        callbacks.hooks["mirror"] = mirroring.copy_to_twin
         for module in _MODULES:
             module.register()
         live.on_redesign[:] = springs.keep_in_place, stand_ins.refresh
@@ -32,6 +31,5 @@ def unregister() -> None:
         live.on_redesign.clear()
         for module in reversed(_MODULES):
             module.unregister()
-        callbacks.hooks.clear()
         _registered = False
         atexit.unregister(unregister)

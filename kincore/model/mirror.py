@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .document import Document, from_document, to_document
+from .edits import renamed
 from .errors import MechanismError
 from .spec import GROUND, NAMED_BY, Input, Spec
 
@@ -23,13 +24,18 @@ def side_of(spec: Spec) -> str:
     return "left" if min(sideways) > 0 else "right" if max(sideways) < 0 else ""
 
 
-def flipped(spec: Spec) -> Spec:
-    """The mirror image alone, with its names kept."""
+def other_side(spec: Spec) -> Spec:
+    """The mirror image alone. Its names are kept, but for that of a wheel named after its side."""
     source = to_document(spec)
     kept = {table: set(source.get(table, ())) for table in _shared(spec)}
     result: Document = {k: {} if k in _MIRRORED else value for k, value in source.items()}
     _Side(kept, "", flipped=True).copy(source, result)
-    return from_document(result)
+    return from_document(renamed(result, {"wheels": swapped_wheel(spec)}))
+
+
+def swapped_wheel(spec: Spec) -> dict[str, str]:
+    swaps = {"left": "right", "right": "left"}
+    return {name: swaps[name] for name in spec.wheels if len(spec.wheels) == 1 and name in swaps}
 
 
 def names_in_axle(spec: Spec) -> dict[str, dict[str, str]]:

@@ -13,7 +13,7 @@ import numpy as np
 from kincore import MechanismError
 from kincore.model import edits, roles
 from kincore.model.document import to_document
-from kincore.model.mirror import flipped, side_of
+from kincore.model.mirror import other_side, side_of, swapped_wheel
 from kincore.model.spec import Spec
 from kincore.solve.system import Array
 
@@ -119,20 +119,14 @@ def fit_the_rest(root: Any) -> list[str]:
     said += [f"turned it to face {facing_of(root) or 'your model'}"] if turn else []
     if flip:
         homes = {name: home * [1, -1, 1] for name, home in homes.items()}
-        said.append(f"made it a {_flip(root, spec, side_of(template))} corner")
+        structure.rewrite(root, to_document(other_side(spec)), {"wheels": swapped_wheel(spec)})
+        said.append(f"made it a {'right' if side_of(template) == 'left' else 'left'} corner")
     scale, shift, _ = _similarity(*pairs())
     if abs(math.log(scale)) > 0.2:
         structure.rewrite(root, _resized(root, scale, states))
         said.append(f"scaled its wheels and ranges by {scale:.3g}")
     _carry(root, spec, {name: scale * home + shift for name, home in homes.items()})
     return said
-
-
-def _flip(root: Any, spec: Spec, side: str) -> str:
-    other = "right" if side == "left" else "left"
-    renames = {"wheels": {side: other}} if other not in spec.wheels else {}
-    structure.rewrite(root, edits.renamed(to_document(flipped(spec)), renames), renames)
-    return other
 
 
 def _resized(root: Any, scale: float, states: dict[str, str]) -> dict[str, Any]:

@@ -184,3 +184,35 @@ def _shaft(spec: Spec, body: str) -> list[Any]:
     """A body on balls or universals turns about the line between its first two; else about Z."""
     joints = [point for point in spec.bodies[body] if len(spec.holders[point]) > 1]
     return joints[:2] if len(joints) > 1 else [0.0, 0.0, 1.0]
+
+
+def blank(document: Document, table: str, point: str, name: str) -> tuple[str, Any]:
+    """A name and a first entry for a table, on the chosen point, for the user to fill in."""
+    if table == "inputs":
+        return "input", {"type": "control", "range": [0.0, 1.0]}
+    places = np.reshape(list(document["points"].values()), (-1, 3))
+    size = float(f"{np.ptp(places, axis=0).max():.1g}") if len(places) > 1 else 1.0
+    if table == "vehicle":
+        return name, {"wheelbase": 3 * size, "cg_height": size / 2}.get(name, 0.5)
+    if not point:
+        raise MechanismError("There is no hardpoint for it yet. Add a joint or a hardpoint first.")
+    holder = next(
+        (b for b, held in document["bodies"].items() if point in held and b != GROUND), ""
+    )
+    mate = next((p for p in document["bodies"].get(holder, ()) if p != point), "")
+    far = next(
+        (p for p in document["points"] if p not in (point, *document["bodies"].get(holder, ()))), ""
+    )
+    entries: dict[str, tuple[str, Any]] = {
+        "bodies": ("body", [point]),
+        "joints": ("guide", {"type": "line", "point": point, "axis": [0.0, 0.0, 1.0]}),
+        "telescopes": ("damper", [far, point]),
+        "wheels": (
+            "wheel",
+            {"centre": point, "spindle": mate, "radius": size / 2, "width": size / 4},
+        ),
+        "folds": (point, [0.0, 0.0, 1.0]),
+        "swings": (point, 25.0),
+        "strokes": (name, [-size / 10, size / 10]),
+    }
+    return entries[table]

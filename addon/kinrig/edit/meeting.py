@@ -58,7 +58,7 @@ def _contact(first: Mesh, second: Mesh, reach: float) -> Array:
 
 
 def meeting(moving: Mesh, other: Mesh, kind: str) -> Meeting:
-    """For a joint of this kind: on the axis that both have rings round, or else where they touch."""
+    """For a joint of this kind: on the axis of rings that both have, or where they touch."""
     size = min(diagonal(moving.places), diagonal(other.places))
     contact = _contact(moving, other, 0.03 * size)
     middle = (contact.min(axis=0) + contact.max(axis=0)) / 2

@@ -30,9 +30,12 @@ def places(root: Any) -> dict[str, Array]:
     return dict(zip(root.kinrig.points.keys(), found, strict=True))
 
 
+def state(point: Any) -> str:
+    return hardpoints.state_of(point, hardpoints.last_place(point))
+
+
 def states(root: Any) -> dict[str, str]:
-    points = zip(root.kinrig.points, hardpoints.last_places(root), strict=True)
-    return {point.name: hardpoints.state_of(point, place) for point, place in points}
+    return {point.name: state(point) for point in root.kinrig.points}
 
 
 def put(root: Any, name: str, place: Array, state: str = "placed") -> None:
@@ -60,7 +63,7 @@ def put_on_axis(root: Any, spec: Spec, name: str, found: Round) -> list[str]:
 
     Returns their names. A whole tyre also gives its wheel a size.
     """
-    before, state = places(root), states(root)
+    before, known = places(root), states(root)
     hinged = roles.hinge_mates(spec, name)
     twin = mirroring.twin_points(root).get(name) if root.kinrig.mirror else None
     put(root, name, found.centre)
@@ -68,7 +71,7 @@ def put_on_axis(root: Any, spec: Spec, name: str, found: Round) -> list[str]:
     for mate in dict.fromkeys([*hinged, *roles.axis_mates(spec, name)]):
         way = before[mate] - before[name]
         along, length = float(way @ found.axis), float(np.linalg.norm(way))
-        free = state[mate] in ("open", "aligned") and mate != twin
+        free = known[mate] in ("open", "aligned") and mate != twin
         if free and (mate in hinged or abs(along) > math.cos(_MOST_TILT) * length):
             put(root, mate, found.centre + math.copysign(length, along) * found.axis, "aligned")
             aligned.append(mate)
@@ -118,10 +121,10 @@ def take_empties(root: Any, empties: Mapping[str, Any]) -> None:
 
 
 def mirror_placed(root: Any) -> None:
-    """Under mirror editing, bring the twins that the user has not placed to those that they have."""
-    now, state = places(root), states(root)
+    """Under mirror editing, bring each unplaced twin to the one that is placed."""
+    now, known = places(root), states(root)
     for name, twin in mirroring.twin_points(root).items() if root.kinrig.mirror else ():
-        if state[name] in ("placed", "aligned") and state[twin] in ("open", "mirrored"):
+        if known[name] in ("placed", "aligned") and known[twin] in ("open", "mirrored"):
             place = mirroring.reflected(tuple(now[name]))
             hardpoints.move(root, root.kinrig.points[twin], place, "mirrored")
     settle(root)

@@ -1,4 +1,4 @@
-"""Find the centre and axis of what is round: a hole, a pin, a tyre or a ball. No Blender in here."""
+"""Find the centre and axis of what is round: a hole, a pin, a tyre or a ball."""
 
 from __future__ import annotations
 
@@ -74,6 +74,10 @@ def principal(places: Array) -> tuple[Array, Array]:
     return np.sqrt(np.maximum(squares[::-1], 0)), directions.T[::-1]
 
 
+def _across(axis: Array) -> Array:
+    return np.array(normals(tuple(axis)))
+
+
 def _sphere(places: Array) -> tuple[Array, float]:
     """By least squares; in two dimensions, a circle."""
     middle = places.mean(axis=0)
@@ -89,10 +93,10 @@ def _cylinder(places: Array) -> Line | None:
     fits = []
     for index, axis in enumerate(directions):
         flat = index == 2 and spreads[2] < 0.05 * spreads[1]  # one ring, whose plane gives the axis
-        across = np.array(normals(tuple(axis)))
+        across = _across(axis)
         spot = _sphere(places @ across.T)[0] @ across + axis * (places @ axis).mean()
         for _ in range(12):
-            across = np.array(normals(tuple(axis)))
+            across = _across(axis)
             offsets, along = (places - spot) @ across.T, ((places - spot) @ axis)[:, None]
             radii = np.linalg.norm(offsets, axis=1, keepdims=True) + 1e-30
             columns = [offsets / radii, offsets / radii * along * (not flat), np.ones_like(radii)]
@@ -159,7 +163,7 @@ def common_axis(meshes: Sequence[Chords], trials: Sequence[Line], least: int = 3
             break
         ways, middles = rings[:, 1] - rings[:, 0], rings.mean(axis=1) - line[0]
         axis = np.linalg.eigh(ways.T @ ways)[1][:, 0]
-        across = np.array(normals(tuple(axis)))
+        across = _across(axis)
         shift = np.linalg.lstsq(ways @ across.T, (ways * middles).sum(axis=1), rcond=None)[0]
         line = line[0] + shift @ across, axis
     return line

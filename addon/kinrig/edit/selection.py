@@ -69,3 +69,32 @@ def selected(context: Any, root: Any, design: Design | None, ignored: Any = None
     if not len((mesh := joined(meshes)).places):
         raise MechanismError("Nothing of yours is selected. Select an object, or some vertices.")
     return mesh
+
+
+def carried_by(bone: Any, depsgraph: Any) -> Mesh:
+    """What is parented to a pose bone or mostly skinned to it, as it now stands in the world."""
+    armature, found = bone.id_data, []
+    for item in depsgraph.view_layer.objects:
+        item = item.original
+        hung = (
+            item.parent == armature and item.parent_type == "BONE" and item.parent_bone == bone.name
+        )
+        skinned = any(m.type == "ARMATURE" and m.object == armature for m in item.modifiers)
+        group = item.vertex_groups.get(bone.name) if skinned and item.type == "MESH" else None
+        if hung or group:
+            mesh = mesh_of(item, depsgraph).moved(np.array(item.matrix_world))
+            if group and not hung:
+                vertices = item.evaluated_get(depsgraph).data.vertices
+                own = [
+                    any(g.group == group.index and g.weight > 0.5 for g in v.groups)
+                    for v in vertices
+                ]
+                mesh = _part_of(mesh, np.array(own, bool))
+            found.append(mesh)
+    return joined(found)
+
+
+def _part_of(mesh: Mesh, kept: Any) -> Mesh:
+    numbers = np.cumsum(kept, dtype=np.int32) - 1
+    edges, triangles = (numbers[rows[kept[rows].all(axis=1)]] for rows in mesh[1:])
+    return Mesh(mesh.places[kept], edges, triangles)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
     from kincore import Poses
     from kincore.model.errors import Blame
 
     from .design import Design
+
+Result = TypeVar("Result")
 
 
 @dataclass
@@ -27,6 +30,14 @@ class Memory:
         None  # the hardpoints as mirroring last saw them
     )
     poses: Poses | None = None  # the present one
+    _derived: dict[object, tuple[object, Any]] = field(default_factory=dict)
+
+    def recall(self, name: object, key: object, work: Callable[[], Result]) -> Result:
+        """Something worked out for display, which is kept for as long as `key` stays equal."""
+        if name not in self._derived or self._derived[name][0] != key:
+            self._derived[name] = key, work()
+        result: Result = self._derived[name][1]
+        return result
 
 
 _memories: dict[int, Memory] = {}

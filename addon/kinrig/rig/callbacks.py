@@ -48,5 +48,10 @@ def computed(hook: str) -> dict[str, Any]:
     }
 
 
+def listing(hook: str) -> Callable[[Any, Any], Any]:
+    """An enum's items, which a hook gives."""
+    return lambda owner, context: hooks[hook](context)
+
+
 def is_empty(group: Any, candidate: Any) -> bool:
     return bool(candidate.type == "EMPTY")

@@ -38,6 +38,7 @@ def _exists(root: Any) -> bool:
 
 
 _roots = _Roots()
+all_roots = _roots.all
 _busy = threading.Lock()
 
 

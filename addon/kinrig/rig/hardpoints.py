@@ -30,7 +30,11 @@ def places_of(root: Any, depsgraph: Any) -> list[Place]:
 
 def last_places(root: Any) -> list[Place]:
     """As `places_of`, but a hardpoint that is gone counts as where KinRig last put it."""
-    return [_place(root, p.object, None) if p.object else p.home[:] for p in root.kinrig.points]
+    return [last_place(point) for point in root.kinrig.points]
+
+
+def last_place(point: Any) -> Place:
+    return _place(point.id_data, point.object, None) if point.object else point.home[:]
 
 
 def _place(root: Any, empty: Any, depsgraph: Any) -> Place:

@@ -19,7 +19,8 @@ from .targets import Target, design_matrix, targets_of, to_blender
 def measure(root: Any, design: Design, target: Target) -> None:
     """Take the spring's seats from the ends of the user's meshes, or forget them if it has none."""
     ours = {item.object for item in root.kinrig.stand_ins}
-    depsgraph, found = bpy.context.evaluated_depsgraph_get(), [np.zeros((0, 3))]
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    found: list[Array] = [np.zeros((0, 3))]
 
     def gather(item: Any, space: Array) -> None:
         space = space @ np.array(item.matrix_parent_inverse @ item.matrix_basis)

@@ -1,12 +1,29 @@
-"""Menus, panels and the thin operators behind them."""
+"""Menus, panels, overlays and the thin operators behind them."""
 
 from __future__ import annotations
 
 import bpy
 
-from . import adding, baking, binding, files, panels
+from ..edit import placing as hardpoint_edits
+from ..edit import structure
+from ..rig import callbacks, mirroring
+from . import (
+    adding,
+    baking,
+    binding,
+    building,
+    entries,
+    files,
+    guessing,
+    measuring,
+    panels,
+    placing,
+    settings,
+    viewport,
+)
 
-_CLASSES = [cls for module in (adding, files, binding, baking, panels) for cls in module.CLASSES]
+_OPERATORS = (adding, files, placing, building, entries, binding, guessing, measuring, baking)
+_CLASSES = [cls for module in (settings, *_OPERATORS, panels, viewport) for cls in module.CLASSES]
 _MENUS = (
     (bpy.types.VIEW3D_MT_add, adding.draw_in_add_menu),
     (bpy.types.TOPBAR_MT_file_import, files.draw_in_import_menu),
@@ -15,14 +32,27 @@ _MENUS = (
 
 
 def register() -> None:
+    callbacks.hooks.update(
+        rename=structure.rename,
+        move_end=structure.move_end,
+        convert=structure.convert,
+        pick=hardpoint_edits.pick,
+        mirror=mirroring.copy_to_twin,
+        measures=measuring.measure_items,
+    )
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
     for menu, draw in _MENUS:
         menu.append(draw)
+    settings.register()
+    viewport.register()
 
 
 def unregister() -> None:
+    viewport.unregister()
+    settings.unregister()
     for menu, draw in _MENUS:
         menu.remove(draw)
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)
+    callbacks.hooks.clear()

@@ -1,5 +1,6 @@
 """Add > Mechanism."""
 
+import math
 from typing import Any
 
 import bpy
@@ -7,42 +8,59 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 import kincore
 from kincore import templates
+from kincore.model.errors import unknown
+from kincore.model.mirror import mirrored, other_side
+from kincore.model.spec import GROUND, Spec
 
 from .. import api
-from .base import Action
+from ..edit import framing
+from ..rig import mirroring
+from .base import Action, RigAction, active_root, choose, scene_roots
+from .binding import linked
+from .placing import FACINGS
+
+_OUTPUT = EnumProperty(
+    name="Drive",
+    items=[
+        ("objects", "Objects", "Move one empty for each body"),
+        ("armature", "Armature", "Move one bone for each body, as game engines prefer"),
+    ],
+)
 
 
 class Adding(Action):
     """The options, and the work, of any operator that makes a rig."""
 
-    output: EnumProperty(
-        name="Drive",
+    output: _OUTPUT
+    side: EnumProperty(
+        name="Side",
         items=[
-            ("objects", "Objects", "Move one empty for each body"),
-            ("armature", "Armature", "Move one bone for each body, as game engines prefer"),
+            ("given", "As Given", "Keep it as it is. A template's corner is a left one"),
+            ("other", "Other Side", "Its mirror image"),
+            ("both", "Both Sides", "Mirror a corner into an axle, and edit both sides together"),
         ],
-    )
-    both_sides: BoolProperty(
-        name="Both Sides",
-        description="Mirror a corner across Y = 0 into an axle",
         options={"SKIP_SAVE"},
     )
     stand_ins: BoolProperty(
         name="Stand-in Parts", description="Generate meshes for the parts", default=True
     )
 
-    def add(self, context: Any, source: Any) -> None:
-        mechanism = kincore.load(source)
-        root = api.add(
-            mechanism.mirrored() if self.both_sides else mechanism, self.output, self.stand_ins
-        ).root
-        root.location = context.scene.cursor.location
-        if context.mode == "POSE":
-            bpy.ops.object.mode_set(mode="OBJECT")
-        for other in list(context.view_layer.objects.selected):
-            other.select_set(False)
-        root.select_set(True)
-        context.view_layer.objects.active = root
+    def add(self, context: Any, source: Any, facing: str) -> None:
+        spec = kincore.load(source)._spec
+        if self.side != "given":
+            spec = mirrored(spec) if self.side == "both" else other_side(spec)
+        root: Any = api.add(kincore.Mechanism(spec), self.output, self.stand_ins).root
+        place(context, root, facing)
+        pairs = ((spec.points[a], spec.points[b]) for a, b in mirroring.twin_points(root).items())
+        alike = [mirroring.reflected(a) == b for a, b in pairs]
+        root.kinrig.mirror = bool(alike) and all(alike)
+
+
+def place(context: Any, root: Any, facing: str) -> None:
+    root.location = context.scene.cursor.location
+    root.rotation_euler.z = math.radians(framing.FACINGS[facing])
+    choose(context, root)
+    context.window_manager.kinrig.chosen_point = 0
 
 
 class KINRIG_OT_add(Adding, bpy.types.Operator):
@@ -51,6 +69,7 @@ class KINRIG_OT_add(Adding, bpy.types.Operator):
     bl_idname = "kinrig.add"
     bl_label = "Add Mechanism"
     template: StringProperty(default="double_wishbone", options={"HIDDEN"})
+    facing: EnumProperty(name="Faces", items=FACINGS, default="-Y")
 
     @classmethod
     def description(cls, context: Any, properties: Any) -> str:
@@ -58,7 +77,55 @@ class KINRIG_OT_add(Adding, bpy.types.Operator):
         return next(found, cls.__doc__ or "")
 
     def run(self, context: Any) -> None:
-        self.add(context, templates.path(self.template))
+        self.add(context, templates.path(self.template), self.facing)
+
+
+class KINRIG_OT_new(Action, bpy.types.Operator):
+    """Add a mechanism with no joints yet, to build out of your own objects"""
+
+    bl_idname = "kinrig.new"
+    bl_label = "Start from Nothing"
+    output: _OUTPUT
+    facing: EnumProperty(name="Faces", items=FACINGS, default="-Y")
+
+    def run(self, context: Any) -> None:
+        spec, selected = Spec("Mechanism", "mm", {}, {GROUND: ()}), context.selected_objects
+        active = context.view_layer.objects.active
+        root = api.add(kincore.Mechanism(spec), self.output, False).root
+        place(context, root, self.facing)
+        if selected:  # they are what the first joint is for
+            root.select_set(False)
+            for item in selected:
+                item.select_set(True)
+            context.view_layer.objects.active = active
+
+
+class KINRIG_OT_choose(Action, bpy.types.Operator):
+    """Select this rig, so that the panels act on it"""
+
+    bl_idname = "kinrig.choose"
+    bl_label = "Select Rig"
+    name: StringProperty(options={"HIDDEN"})
+
+    def run(self, context: Any) -> None:
+        roots = {root.name: root for root in scene_roots(context) if root.visible_get()}
+        if self.name not in roots:
+            raise unknown("visible rig", self.name, roots)
+        choose(context, roots[self.name])
+
+
+class KINRIG_OT_delete(RigAction, bpy.types.Operator):
+    """Delete the rig, and leave your own objects and bones as they were before they were bound"""
+
+    bl_idname = "kinrig.delete"
+    bl_label = "Delete Rig"
+
+    @classmethod
+    def obstacle(cls, context: Any) -> str:
+        return super().obstacle(context) or linked(active_root(context))
+
+    def run(self, context: Any) -> None:
+        api.Rig(active_root(context)).delete()
 
 
 class KINRIG_MT_add(bpy.types.Menu):
@@ -75,6 +142,8 @@ class KINRIG_MT_add(bpy.types.Menu):
             columns[template.group].operator(
                 "kinrig.add", text=template.title
             ).template = template.name
+        list(columns.values())[-1].separator()
+        list(columns.values())[-1].operator("kinrig.new", icon="MOD_BUILD")
 
 
 def draw_in_add_menu(menu: Any, context: Any) -> None:
@@ -82,4 +151,4 @@ def draw_in_add_menu(menu: Any, context: Any) -> None:
     menu.layout.menu("KINRIG_MT_add", icon="CON_KINEMATIC")
 
 
-CLASSES = (KINRIG_OT_add, KINRIG_MT_add)
+CLASSES = (KINRIG_OT_add, KINRIG_OT_new, KINRIG_OT_choose, KINRIG_OT_delete, KINRIG_MT_add)

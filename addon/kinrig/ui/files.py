@@ -4,12 +4,13 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import StringProperty
+from bpy.props import EnumProperty, StringProperty
 from bpy_extras import io_utils
 
 from ..api import Rig
 from .adding import Adding
 from .base import RigAction, active_root
+from .placing import FACINGS
 
 # Their stubs contradict those of Operator.
 ImportHelper: Any = io_utils.ImportHelper
@@ -22,10 +23,11 @@ class KINRIG_OT_import_mechanism(Adding, bpy.types.Operator, ImportHelper):
 
     bl_idname = "kinrig.import_mechanism"
     bl_label = "Import Mechanism"
+    facing: EnumProperty(name="Faces", items=FACINGS, default="+X")
     filter_glob: StringProperty(default="*.toml", options={"HIDDEN"})
 
     def run(self, context: Any) -> None:
-        self.add(context, Path(bpy.path.abspath(self.filepath)))
+        self.add(context, Path(bpy.path.abspath(self.filepath)), self.facing)
 
 
 class KINRIG_OT_export_mechanism(RigAction, bpy.types.Operator, ExportHelper):

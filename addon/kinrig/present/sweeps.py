@@ -1,0 +1,129 @@
+"""Sweeps of one control through a rig's present pose: its curves, and the handles that drag it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kincore import MechanismError, Poses
+from kincore.measure.headlines import headlines
+from kincore.solve.system import Array
+
+from ..rig.cache import Memory
+from ..rig.design import Design
+
+_SAMPLES = 41
+_SHOWN = 3
+
+
+class Curve(NamedTuple):
+    name: str
+    unit: str
+    x: Array
+    y: Array  # NaN where it has no value, or is out of reach
+
+
+class Handle(NamedTuple):
+    """Where a spot on the mechanism goes as a control runs over its range."""
+
+    values: Array
+    path: Array
+    place: Array  # at the present pose
+
+
+def _sweep(design: Design, values: Sequence[float], control: str, count: int = _SAMPLES) -> Poses:
+    table = np.tile(np.array(values, float), (count, 1))
+    table[:, design.spec.controls.index(control)] = np.linspace(*design.spec.span(control), count)
+    return design.solve(table)
+
+
+def sweep(memory: Memory, control: str) -> Poses:
+    """With the other controls as they now are."""
+    design, values = memory.design, memory.values
+    assert design and values is not None
+    others = [v * (name != control) for name, v in zip(design.spec.controls, values, strict=False)]
+    return memory.recall(
+        ("sweep", control), (design, others), lambda: _sweep(design, others, control)
+    )
+
+
+def usual_measures(memory: Memory, control: str) -> list[str]:
+    """The most telling of those that this control changes.
+
+    They are chosen once for a structure, so that they stay put while a hardpoint is dragged.
+    """
+    design = memory.design
+    assert design
+
+    def choose() -> list[str]:
+        metrics = _sweep(design, [0.0] * len(design.spec.controls), control, 9).metrics
+        drives = [n for n, i in design.spec.inputs.items() if control in (n, *i.follows)]
+        groups = headlines(design.mechanism._catalogue, drives, metrics)
+        return [group[0] for group in groups[:_SHOWN]]
+
+    spec = design.spec
+    structure = spec.bodies, spec.telescopes, list(spec.wheels), list(spec.inputs)
+    return memory.recall(("usual", control), structure, choose)
+
+
+def curves(memory: Memory, control: str, names: Sequence[str]) -> list[Curve]:
+    assert memory.design
+    poses, found = sweep(memory, control), []
+    for name in names:
+        try:
+            unit = memory.design.mechanism._catalogue.find(name).unit
+        except MechanismError:  # its part has been renamed or removed
+            continue
+        y = np.where(poses.reached, poses.metrics[name], np.nan)
+        found.append(Curve(name, unit, poses.inputs[control], y))
+    return found
+
+
+def handles(memory: Memory) -> dict[str, Handle]:
+    design, poses = memory.design, memory.poses
+    assert design and poses is not None
+    found = {}
+    for control, (body, spot) in memory.recall("grips", design, lambda: _grips(design)).items():
+        swept = sweep(memory, control)
+        path, place = ((of.frames[body] @ [*spot, 1.0])[:, :3] for of in (swept, poses))
+        found[control] = Handle(swept.attained[control], path, place[0])
+    return found
+
+
+def _grips(design: Design) -> dict[str, tuple[str, Array]]:
+    """For each control a spot that it moves far, clear of the others, and on a wheel if it can."""
+    spec = design.spec
+    spots = []  # the body, the place, and how welcome it is
+    for name, wheel in spec.wheels.items():
+        centre = np.array(spec.points[wheel.centre])
+        ahead = np.cross(spec.direction((wheel.spindle, wheel.centre)), (0, 0, 1.0))
+        ahead *= math.copysign(wheel.radius, ahead[0])
+        spots += [(spec.carrier(name), centre, 2.0), (spec.carrier(name), centre + ahead, 1.2)]
+    spots += [(held[0], np.array(spec.points[p]), 1.0) for p, held in spec.holders.items() if held]
+    grips: dict[str, tuple[str, Array]] = {}
+    for control in spec.controls if spots else ():
+        frames = _sweep(design, [0.0] * len(spec.controls), control, 7).frames
+        scores = []
+        for body, spot, welcome in spots:
+            path = (frames[body] @ [*spot, 1.0])[:, :3]
+            crowded = any(math.dist(spot, taken) < 0.08 * spec.size for _, taken in grips.values())
+            scores.append(
+                np.linalg.norm(np.diff(path, axis=0), axis=1).sum() * welcome / (1 + 9 * crowded)
+            )
+        if max(scores) > 1e-6 * spec.size:
+            grips[control] = spots[int(np.argmax(scores))][:2]
+    return grips
+
+
+def slope(values: Array, path: Array, value: float, least: float) -> Array:
+    """How a path runs at a value. Where it dwells or crawls, it counts as running on at `least`."""
+    steps, lengths = np.diff(path, axis=0), np.diff(values)
+    speeds = np.linalg.norm(steps, axis=1) / np.where(lengths > 0, lengths, np.inf)
+    moving = np.flatnonzero(speeds > 0.02 * speeds.max())
+    if not len(moving):
+        return np.zeros(path.shape[1])
+    nearest = moving[np.argmin(abs(values[moving] + lengths[moving] / 2 - value))]
+    return np.asarray(steps[nearest] / np.linalg.norm(steps[nearest]) * max(speeds[nearest], least))

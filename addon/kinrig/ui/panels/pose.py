@@ -1,0 +1,105 @@
+"""The rig's sliders and its state."""
+
+from typing import Any
+
+import bpy
+
+from kincore import MechanismError
+
+from ...present.state import state_of
+from ...rig import cache, hardpoints, sliders
+from ..base import active_root, scene_roots, spoken
+from .widgets import RigPanel, Sidebar, button, paragraph
+
+_ICONS = {
+    "ready": "CHECKMARK",
+    "off": "CHECKMARK",
+    "empty": "INFO",
+    "baked": "KEYTYPE_KEYFRAME_VEC",
+    "loose": "UNLOCKED",
+    "locked": "LOCKED",
+}
+
+
+def _slider(layout: Any, root: Any, name: str, text: str) -> None:
+    try:
+        path = sliders.path(root, name)
+    except (MechanismError, KeyError):  # the state says why
+        return
+    row = layout.row(align=True)
+    row.prop(root, path, text=text, slider=True, translate=False)
+    button(row, "key", icon="KEY_HLT", input=name)
+
+
+class KINRIG_PT_rig(Sidebar, bpy.types.Panel):
+    bl_label = "Mechanism"
+
+    def draw(self, context: Any) -> None:
+        layout, root = self.layout, active_root(context)
+        if root is None:
+            layout.menu("KINRIG_MT_add", text="Add a Template", icon="ADD")
+            layout.operator("kinrig.new", icon="MOD_BUILD")
+            layout.operator("kinrig.import_mechanism", icon="IMPORT")
+            return
+        row = layout.row(align=True)
+        row.prop(root, "name", text="", icon="CON_KINEMATIC")
+        row.menu("KINRIG_MT_rig", text="", icon="DOWNARROW_HLT")
+        state = state_of(root)
+        column = layout.column()
+        column.enabled, column.alert = not root.kinrig.baked, state.kind == "unreached"
+        for item in root.kinrig.inputs:
+            if not item.follows:
+                _slider(column, root, item.name, spoken(item.name))
+        column.alert = False
+        for item in root.kinrig.wheels:
+            text = "Wheel spin" if len(root.kinrig.wheels) == 1 else f"{spoken(item.name)} spin"
+            _slider(column, root, sliders.spin_name(item.name), text)
+        column.operator("kinrig.design_pose", icon="LOOP_BACK")
+        self._draw_state(context, root)  # below the sliders, so that they never shift in a drag
+
+    def _draw_state(self, context: Any, root: Any) -> None:
+        state, memory, box = state_of(root), cache.of(root), self.layout.box()
+        heading = box.row()
+        heading.alert = state.kind in ("locked", "unreached", "broken")
+        heading.label(text=state.title, icon=_ICONS.get(state.kind, "ERROR"))
+        for text in filter(None, (state.blame.text, memory.notice)):
+            paragraph(box, context, text)
+        if state.kind == "broken" and any(map(hardpoints.is_deleted, root.kinrig.points)):
+            box.operator("kinrig.restore_hardpoints", icon="RECOVER_LAST")
+        if memory.design and memory.poses is not None and not root.kinrig.baked:
+            for knee in memory.design.mechanism._solver.knees:
+                button(box, "flip", f"Flip {knee.point}", "ARROW_LEFTRIGHT", point=knee.point)
+
+
+class KINRIG_MT_rig(bpy.types.Menu):
+    """Choose, add, export or delete a rig"""
+
+    bl_label = "Rig"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        if len(roots := scene_roots(context)) > 1:
+            for root in roots:
+                button(layout, "choose", root.name, "CON_KINEMATIC", name=root.name)
+            layout.separator()
+        layout.menu("KINRIG_MT_add", text="Add Another", icon="ADD")
+        layout.operator("kinrig.import_mechanism", icon="IMPORT")
+        layout.operator("kinrig.export_mechanism", icon="EXPORT")
+        layout.separator()
+        layout.operator("kinrig.both_sides", icon="MOD_MIRROR")
+        layout.operator("kinrig.root_to_cursor", icon="PIVOT_CURSOR")
+        layout.separator()
+        layout.operator("kinrig.delete", icon="TRASH")
+
+
+class KINRIG_PT_bake(RigPanel, bpy.types.Panel):
+    bl_label = "Bake"
+    bl_order = 9
+
+    def draw(self, context: Any) -> None:
+        row = self.layout.row(align=True)
+        row.operator("kinrig.bake", text="Bake", icon="ACTION")
+        row.operator("kinrig.unbake", icon="LOOP_BACK")
+
+
+CLASSES = (KINRIG_PT_rig, KINRIG_MT_rig, KINRIG_PT_bake)

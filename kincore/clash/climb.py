@@ -18,7 +18,6 @@ _SAMPLES = 2048
 _ALONE = 129
 _MOST_CORNERED = 10  # inputs whose range ends are tried in every combination
 _FINEST = 1e-7  # of a range
-_MOST_ROUNDS = 48
 
 
 def samples(lows: Array, highs: Array) -> Array:
@@ -37,7 +36,7 @@ def samples(lows: Array, highs: Array) -> Array:
     return np.vstack(rows)
 
 
-def summits(heights: Array, places: Array, most: int = 4) -> list[int]:
+def summits(heights: Array, places: Array, most: int) -> list[int]:
     """The highest sample, and the highest that are well away from it and from each other."""
     near, left, found = 0.1 * np.ptp(places, axis=0), heights.copy(), [int(heights.argmax())]
     while len(found) < most:
@@ -48,7 +47,9 @@ def summits(heights: Array, places: Array, most: int = 4) -> list[int]:
     return found
 
 
-def climb(height: Height, starts: Array, lows: Array, highs: Array) -> tuple[Array, Array]:
+def climb(
+    height: Height, starts: Array, lows: Array, highs: Array, rounds: int
+) -> tuple[Array, Array]:
     """The height and place that each start leads up to, within its box.
 
     A pattern search, because a lock or a follower's table puts a crease in every measure.
@@ -57,7 +58,7 @@ def climb(height: Height, starts: Array, lows: Array, highs: Array) -> tuple[Arr
     lows, highs = (np.broadcast_to(ends, starts.shape)[:, None] for ends in (lows, highs))
     best, places = (found[:, 0].copy() for found in height(np.arange(count), starts[:, None]))
     here, steps, rng = starts.copy(), np.full(count, 0.25), np.random.default_rng(0)
-    for _ in range(_MOST_ROUNDS if size else 0):
+    for _ in range(rounds):
         if not len(who := np.flatnonzero(steps > _FINEST)):
             break
         ways = np.vstack([np.eye(size), rng.uniform(-1, 1, (2 * (size > 1), size))])

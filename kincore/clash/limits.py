@@ -53,9 +53,9 @@ def over_ranges(
         places, inside = reach.standing(poses, lows, highs)
         return np.where(inside, [gauge.read(poses) for gauge in gauges], -np.inf), places
 
-    peaks = _peaks(read, rows, gauges)
-    usages = [gauge.usage(top, reach.moment(mechanism, place)) for gauge, top, place in peaks]
-    return usages, reach.in_ranges(mechanism, rows, lows, highs)
+    missed = reach.in_ranges(mechanism, rows, lows, highs)
+    peaks = _peaks(read, rows, gauges, bool(missed))
+    return [gauge.usage(top, reach.moment(mechanism, at)) for gauge, top, at in peaks], missed
 
 
 def along(
@@ -82,11 +82,12 @@ def along(
         poses = reach.solve(mechanism, at(trials[:, 0]))
         return np.array([gauge.read(poses) for gauge in gauges]), trials
 
+    missed = reach.in_frames(mechanism, times, at)
     usages = [
         gauge.usage(top, reach.moment(mechanism, at(time)[0], time.item()))
-        for gauge, top, time in _peaks(read, times[:, None], gauges)
+        for gauge, top, time in _peaks(read, times[:, None], gauges, bool(missed))
     ]
-    return usages, reach.in_frames(mechanism, times, at)
+    return usages, missed
 
 
 def _gauges(mechanism: Mechanism, swing: float | None) -> list[_Gauge]:
@@ -116,14 +117,16 @@ def _table_rows(mechanism: Mechanism, lows: Array, highs: Array) -> Array:
 
 
 def _peaks(
-    read: Callable[[Array], tuple[Array, Array]], rows: Array, gauges: list[_Gauge]
+    read: Callable[[Array], tuple[Array, Array]], rows: Array, gauges: list[_Gauge], locks: bool
 ) -> list[tuple[_Gauge, float, Array]]:
     """Each gauge's highest reading and its place. `read` gives readings by gauge, and places."""
     if not gauges:
         return []
+    # A pose that locks takes a hundred times as long to solve, so then the search is shorter.
+    most, rounds = (2, 8) if locks else (4, 48)
     readings = read(rows)[0]
     owners, starts = np.array(
-        [(owner, start) for owner, row in enumerate(readings) for start in summits(row, rows)]
+        [(i, start) for i, row in enumerate(readings) for start in summits(row, rows, most)]
     ).T
 
     def height(who: NDArray[np.intp], trials: Array) -> tuple[Array, Array]:
@@ -131,7 +134,7 @@ def _peaks(
         (readings, places), index = read(distinct), index.reshape(trials.shape[:2])
         return readings[owners[who, None], index], places[index]
 
-    tops, places = climb(height, rows[starts], rows.min(axis=0), rows.max(axis=0))
+    tops, places = climb(height, rows[starts], rows.min(axis=0), rows.max(axis=0), rounds)
     best = [np.where(owners == owner, tops, -np.inf).argmax() for owner in range(len(gauges))]
     return [
         (gauge, tops[index], places[index])

@@ -15,6 +15,7 @@ from .findings import Moment, Span, Unreached
 
 _MOST_COMBINATIONS = 4  # spans of inputs that lock only together; the last takes in all the rest
 _MOST_SORTED = 512
+_ROUNDS = 16
 _PAST = 1e-3  # how far past a lock to look for its cause, as a share of the way there
 
 
@@ -33,9 +34,7 @@ def standing(poses: Poses, lows: Array, highs: Array) -> tuple[Array, NDArray[np
     return rows, ((rows >= lows) & (rows <= highs)).all(axis=1) | poses.reached
 
 
-def in_ranges(
-    mechanism: Mechanism, rows: Array, lows: Array, highs: Array
-) -> list[Unreached]:
+def in_ranges(mechanism: Mechanism, rows: Array, lows: Array, highs: Array) -> list[Unreached]:
     """Boxes round what is out of reach, from samples: first each input alone."""
     poses = solve(mechanism, rows)
     if poses.reached.all():
@@ -84,7 +83,7 @@ def _boxes(
             groups[owner][(side * groups[owner][:, axis]).argmax()]
             for owner, axis, side in zip(owners, axes, sides, strict=True)
         ]
-        heights = climb(height, np.array(starts), floors[owners], roofs[owners])[0]
+        heights = climb(height, np.array(starts), floors[owners], roofs[owners], _ROUNDS)[0]
         boxes[owners, axes, ends] = sides * heights
     found = []
     for group, box in zip(groups, boxes, strict=True):
@@ -102,9 +101,7 @@ def _reason(mechanism: Mechanism, group: Array, lows: Array, highs: Array) -> st
     return poses.reason(int(poses.reached.argmin()))
 
 
-def in_frames(
-    mechanism: Mechanism, times: Array, at: Callable[[Array], Array]
-) -> list[Unreached]:
+def in_frames(mechanism: Mechanism, times: Array, at: Callable[[Array], Array]) -> list[Unreached]:
     """The runs of `times` that are out of reach. `at` gives the inputs at any times."""
     poses = solve(mechanism, at(times))
     changes = np.diff(poses.reached, prepend=True, append=True)

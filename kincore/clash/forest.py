@@ -1,0 +1,115 @@
+"""The trees of all the meshes of a check, in one table of nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..solve.system import Array
+from . import tree
+from .columns import Index, columns, length, runs, with_room
+from .pace import Steps
+
+_ROUNDING = 4e-7  # of a box's float32 numbers, as a share of its mesh's radius
+
+
+class Mesh(NamedTuple):
+    """Any set of triangles, at least one."""
+
+    vertices: Array
+    triangles: Index
+
+
+class Forest:
+    """Below a mesh's triangles its tree goes on, on demand, into ever smaller four-sided pieces.
+
+    Each mesh is stored about its own middle, which keeps float32 boxes tight far from the origin.
+    """
+
+    def __init__(self, meshes: Sequence[Mesh]) -> None:
+        self.meshes = meshes
+        self.middles, self.radii = np.zeros((len(meshes), 3)), np.zeros(len(meshes))
+        self.roots = np.full(len(meshes), -1)
+        self.boxes = np.zeros((0, 4, 3), np.float32)
+        self.owners = np.zeros(0, np.int32)  # each node's mesh
+        self.numbers = np.zeros(0, np.int32)  # its triangle in that mesh, or -1 above those
+        self._children = np.zeros((0, 2), np.int32)  # the first, and how many
+        self._corners = np.zeros((0, 4), np.int32)  # a triangle has its sharpest one twice
+        self._vertices = np.zeros((0, 3))
+        self._node_count = self._vertex_count = 0
+
+    def grow(self) -> Steps[None]:
+        """Build the trees that are not built yet."""
+        waiting = np.flatnonzero(self.roots < 0)
+        self._reserve(sum(len(self.meshes[index].triangles) for index in waiting) * 3 // 2)
+        for index in waiting:
+            vertices, triangles = self.meshes[index]
+            used = np.zeros(len(vertices), bool)
+            used[triangles] = True
+            self.middles[index] = (vertices[used].min(axis=0) + vertices[used].max(axis=0)) / 2
+            vertices = vertices - self.middles[index]
+            self.radii[index] = np.linalg.norm(vertices[used], axis=1).max()
+            built = yield from tree.build(vertices, triangles, self._margins(index))
+            nodes = self._add_nodes(built.boxes, index, -1)
+            self._children[nodes] = np.column_stack([built.first + nodes[0], built.counts])
+            leaves, triangles = nodes[-len(triangles) :], triangles[built.triangles]
+            self.numbers[leaves] = built.triangles
+            corners = np.array([columns(vertices, corner) for corner in triangles.T])
+            sharpest = length(corners[[1, 2, 0]] - corners[[2, 0, 1]]).argmin(axis=0)
+            quads = np.take_along_axis(triangles, (sharpest[:, None] + np.arange(4)) % 3, axis=1)
+            self._corners[leaves] = quads + self._add_vertices(vertices)[0]
+            self.roots[index] = nodes[0]
+            yield
+
+    def corners(self, nodes: Index) -> Array:
+        """Of triangles and pieces: corner x 3 x count, with three corners if that is enough."""
+        numbers = self._corners.take(nodes, axis=0).T
+        wanted = numbers[:3] if np.array_equal(numbers[0], numbers[3]) else numbers
+        return np.array([columns(self._vertices, corner) for corner in wanted])
+
+    def children(self, nodes: Index) -> tuple[Index, Index]:
+        """For each child, the place of its parent in `nodes`, and its own number."""
+        whole = (self.numbers[nodes] >= 0) & (self._children[nodes, 1] == 0)
+        if whole.any():
+            self._halve(np.unique(nodes[whole]))
+        return runs(*self._children[nodes].T)
+
+    def _halve(self, nodes: Index) -> None:
+        """Cut across the longer way. Halving a sliver into triangles would make more slivers."""
+        quads = self._corners[nodes]
+        sides = np.linalg.norm(
+            self._vertices[np.roll(quads, -1, 1)] - self._vertices[quads], axis=2
+        )
+        wide = sides[:, 1::2].max(axis=1) > sides[:, ::2].max(axis=1)
+        a, b, c, d = np.where(wide[:, None], np.roll(quads, -1, axis=1), quads).T
+        ab = self._add_vertices((self._vertices[a] + self._vertices[b]) / 2)
+        cd = self._add_vertices((self._vertices[c] + self._vertices[d]) / 2)
+        halves = np.column_stack([a, ab, cd, d, ab, b, c, cd]).reshape(-1, 4)
+        corners = np.array([columns(self._vertices, corner) for corner in halves.T])
+        owners, numbers = (np.repeat(table[nodes], 2) for table in (self.owners, self.numbers))
+        boxes = tree.round_polygons(corners, self._margins(owners[:, None]))
+        added = self._add_nodes(boxes, owners, numbers)
+        self._corners[added] = halves
+        self._children[nodes, 0], self._children[nodes, 1] = added[::2], 2
+
+    def _margins(self, meshes: Index) -> Array:
+        return _ROUNDING * self.radii[meshes] + 1e-20
+
+    def _reserve(self, more: int) -> None:
+        for name in ("boxes", "owners", "numbers", "_children", "_corners"):
+            setattr(self, name, with_room(getattr(self, name), self._node_count + more))
+
+    def _add_nodes(self, boxes: Array, owners: Index, numbers: Index | int) -> Index:
+        self._reserve(len(boxes))
+        nodes = np.s_[self._node_count : self._node_count + len(boxes)]
+        self.boxes[nodes], self.owners[nodes], self.numbers[nodes] = boxes, owners, numbers
+        self._node_count = nodes.stop
+        return np.arange(nodes.start, nodes.stop)
+
+    def _add_vertices(self, vertices: Array) -> Index:
+        start, self._vertex_count = self._vertex_count, self._vertex_count + len(vertices)
+        self._vertices = with_room(self._vertices, self._vertex_count)
+        self._vertices[start : self._vertex_count] = vertices
+        return np.arange(start, self._vertex_count)

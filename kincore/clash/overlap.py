@@ -1,0 +1,107 @@
+"""Where two meshes meet round a joint at the design pose, roughly."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..solve.system import Array
+from . import bounds
+from .cells import Cells
+from .columns import TINY, Index, Mask, clamp, columns, dot, length
+from .forest import Forest
+from .motion import Motion
+from .pace import Steps
+from .pairs import Pair, Pairs
+from .solids import Solids
+
+_GRAIN = 0.16  # a sample's size, as a share of its distance from the joint or of the least zone
+_PLAY = 0.06  # a gap that counts as a fit, as a share of the least zone
+_BATCH = 4096
+
+
+class Site(NamedTuple):
+    """A joint's line, or with equal ends its point, and the least and greatest radius of its zone."""
+
+    start: Array
+    end: Array
+    least: float
+    most: float
+
+    def offsets(self, points: Array) -> Array:
+        """To points (3 x count) from the nearest spot on the line."""
+        way, offsets = (self.end - self.start)[:, None], points - self.start[:, None]
+        return offsets - clamp(dot(offsets, way) / (dot(way, way) + TINY), 0, 1) * way
+
+
+class Placed(NamedTuple):
+    """A mesh of the forest, and the matrix that takes its vertices to the design pose."""
+
+    mesh: int
+    matrix: Array
+
+
+def samples(forest: Forest, placed: Placed, site: Site) -> Steps[Array]:
+    """Spots on or close to a mesh's surface, all round a site: 3 x count."""
+    found, nodes = [], forest.roots[[placed.mesh]]
+    while len(nodes):
+        centres, near, sizes = _look(forest, placed, site, nodes)
+        found.append(centres[:, near & (sizes <= 1)])
+        nodes = forest.children(nodes[near & (sizes > 1)])[1]
+        yield
+    return np.hstack(found)
+
+
+def buried(solids: Solids, points: Array, host: Placed) -> Steps[Mask]:
+    inverse = np.linalg.inv(_about_middle(solids.forest, host))
+    return (yield from solids.contain(host.mesh, inverse[:3, :3] @ points + inverse[:3, 3:]))
+
+
+def meetings(forest: Forest, both: tuple[Placed, Placed], site: Site) -> Steps[Array]:
+    """Spots round a site where two surfaces cross, or fit closely: 3 x count."""
+    carriers = (np.arange(len(forest.meshes)) == both[1].mesh).astype(int)
+    pairs = Pairs(forest, carriers, [Pair(both[0].mesh, both[1].mesh)])
+    world = np.array([[placed.matrix for placed in both]])
+    cells, zero = Cells(pairs, Motion(lambda _: world), np.zeros(0, int), False), np.zeros(1, int)
+    yield from cells.add(zero, zero, np.zeros((1, 0)), np.zeros((1, 0)))
+    found, stack = [np.zeros((3, 0))], [forest.roots[pairs.meshes].T]
+    while stack:
+        nodes = stack.pop()
+        if nodes.shape[1] > _BATCH:
+            stack.append(nodes[:, _BATCH:])
+            nodes = nodes[:, :_BATCH]
+        gaps = bounds.between_boxes(pairs, cells, zero.repeat(nodes.shape[1]), nodes).lower
+        nodes = nodes[:, gaps <= _PLAY * site.least]
+        looks = (_look(forest, placed, site, own) for placed, own in zip(both, nodes, strict=True))
+        centres, near, sizes = map(np.array, zip(*looks, strict=True))
+        near, done = near.all(axis=0), (sizes <= 1).all(axis=0)
+        found.append(centres[..., near & done].mean(axis=0))
+        later = []
+        for side in (0, 1):
+            chosen = nodes[:, near & ~done & (sizes.argmax(axis=0) == side)]
+            parents, children = forest.children(chosen[side])
+            later.append(chosen[:, parents])
+            later[-1][side] = children
+        if (nodes := np.hstack(later)).size:
+            stack.append(nodes)
+        yield
+    return np.hstack(found)
+
+
+def _about_middle(forest: Forest, placed: Placed) -> Array:
+    matrix = placed.matrix.copy()
+    matrix[:3, 3] += matrix[:3, :3] @ forest.middles[placed.mesh]
+    return matrix
+
+
+def _look(forest: Forest, placed: Placed, site: Site, nodes: Index) -> tuple[Array, Mask, Array]:
+    """The nodes' centres, whether they reach the site, and their sizes in grains."""
+    matrix = _about_middle(forest, placed)
+    boxes = matrix[:3, :3] @ columns(forest.boxes, nodes)
+    centres, sizes = boxes[0] + matrix[:3, 3:], np.sqrt(dot(boxes[1:], boxes[1:]).sum(axis=0))
+    away = length(site.offsets(centres))
+    grain = _GRAIN * np.clip(away - sizes, site.least, site.most)
+    # A box is never thinner than its rounding, which a vast mesh would make larger than a grain.
+    floor = 1e-5 * forest.radii[placed.mesh] * np.linalg.norm(matrix[:3, :3])
+    return centres, away - sizes <= site.most, sizes / np.maximum(grain, floor)

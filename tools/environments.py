@@ -12,7 +12,7 @@ FOLDER = Path(__file__).resolve().parents[1] / ".envs"
 # Each release of the bpy wheel fits one Python. 4.2 does not say that it needs numpy 1.
 _NEWEST = [("3.13", ["bpy>=5.1,<5.4"]), ("3.11", ["bpy>=5.0,<5.1"])]
 _OLDEST = [("3.11", ["bpy>=4.2,<4.3", "numpy<2"]), ("3.13", ["bpy>=5.1,<5.2"])]
-_TESTING = ["pytest>=8", "scipy", "matplotlib", "hatchling>=1.27"]
+_TESTING = ["pytest>=8", "scipy", "matplotlib", "hatchling>=1.27", "python-fcl"]
 _LINTERS = [
     "ruff==0.17.8",
     "mypy==2.5.0",

@@ -25,9 +25,11 @@ from .columns import (
     unit,
     unplaced,
 )
-from .pairs import Pairs
+from .forest import Forest
 from .polygons import nearest_points
 
+# How much each edge of a box, the longest first, stands between it and its surface.
+_LOOSENESS = np.array([0.05, 1.0, 4.0])
 FIRST, SECOND, CELL = 0, 1, 2  # what to split; CELL + n halves the cell along its axis n
 
 
@@ -88,9 +90,9 @@ def _axis(cells: Cells, cell: Index, losses: Array, miss: Array) -> Index:
     return axis
 
 
-def between_boxes(pairs: Pairs, cells: Cells, cell: Index, nodes: Index) -> Bound:
+def between_boxes(forest: Forest, cells: Cells, cell: Index, nodes: Index) -> Bound:
     centres = columns(cells.centres, cell)
-    own = [columns(pairs.forest.boxes, side) for side in nodes]
+    own = [columns(forest.boxes, side) for side in nodes]
     first, second = (turned(matrix, box) for matrix, box in zip(centres, own, strict=True))
     offset = second[0] + centres[1, :, 3] - first[0] - centres[0, :, 3]
     halves = np.concatenate([first[1:], second[1:]])
@@ -99,8 +101,8 @@ def between_boxes(pairs: Pairs, cells: Cells, cell: Index, nodes: Index) -> Boun
     ways = unit(np.concatenate([_shortest(offset, halves, squares)[None], normals]))
     along = dot(ways, offset)
     gaps = abs(along) - abs(dot(ways[:, None], halves)).sum(axis=1)
-    sizes = np.sqrt(squares.reshape(2, 3, -1).sum(axis=1))
-    open_sizes = np.where(pairs.forest.numbers[nodes] < 0, sizes, -1.0)
+    sizes = np.sqrt(np.einsum("j,sjn->sn", _LOOSENESS, squares.reshape(2, 3, -1)))
+    open_sizes = np.where(forest.numbers[nodes] < 0, sizes, -1.0)
     split = (open_sizes[1] > open_sizes[0]).astype(int)
     if not len(cells.axes):
         lower = gaps.max(axis=0)
@@ -136,21 +138,18 @@ def _shortest(offset: Array, halves: Array, squares: Array) -> Array:
 
 
 def between_polygons(
-    pairs: Pairs, cells: Cells, cell: Index, nodes: Index, best: Array, needed: Array
+    forest: Forest, cells: Cells, cell: Index, nodes: Index, best: Array, needed: Array
 ) -> tuple[Bound, list[tuple[Index, Witness]]]:
     """Also gives witnesses, for some of the items. `needed` is the bound that would settle each."""
-    centres, pair = columns(cells.centres, cell), cells.pair[cell]
-    own = [pairs.forest.corners(side) for side in nodes]
-    world, points, spots, excused = _meet(pairs, pair, centres, own)
+    centres, own = columns(cells.centres, cell), [forest.corners(side) for side in nodes]
+    world, points = _meet(centres, own)
     distance = length(points[1] - points[0])
-    witnesses = [
-        (np.arange(len(cell)), Witness(np.where(excused.any(0), np.inf, distance), points))
-    ]
-    sizes = np.array([length(corners - corners[0]).max(axis=0) for corners in world])
-    trim = (excused[1] & (~excused[0] | (sizes[1] > sizes[0]))).astype(int)
+    witnesses = [(np.arange(len(cell)), Witness(distance, points))]
     if not len(cells.axes):
-        return Bound(distance, distance, trim), witnesses
+        return Bound(distance, distance, np.zeros(len(cell), int)), witnesses
 
+    spots = [unplaced(matrix, point) for matrix, point in zip(centres, points, strict=True)]
+    sizes = np.array([length(corners - corners[0]).max(axis=0) for corners in world])
     way, terms = unit(points[1] - points[0]), columns(cells.terms, cell)
     misses = columns(cells.misses, cell)
     drift = _Drift(cells, terms, misses, way, spots[0])
@@ -171,7 +170,6 @@ def between_polygons(
     too_long = (distance - lower > 3 * slack) & (np.choose(longer, sizes) > 2 * travel)
     costs = drift.losses(drift.at(own[1])).max(axis=0) * (distance - lower > 3 * slack) + losses
     split = np.where(too_long, longer, CELL + _axis(cells, cell, costs, miss))
-    split = np.where(excused.any(axis=0) & (distance - slack / 4 <= needed), trim, split)
     lower = np.where((cells.blame[cell] < 0).all(axis=1), distance, lower)
 
     # Try the place where the model says the gap is least, which is often an end of a range.
@@ -183,19 +181,13 @@ def between_polygons(
         for index, side in enumerate(cells.sides):
             moved[side] += np.einsum("tn,tijn->ijn", terms_at(places), terms[index][..., some])
             doubt += length(placed(misses[index][..., some], extents[index][:, some]))
-        _, points, _, excused = _meet(pairs, pair[some], moved, [c[..., some] for c in own])
-        found = np.where(excused.any(axis=0), np.inf, length(points[1] - points[0]) + doubt)
+        points = _meet(moved, [corners[..., some] for corners in own])[1]
+        found = length(points[1] - points[0]) + doubt
         witnesses.append((some, Witness(found, points, places)))
     return Bound(lower, (lower + distance) / 2, split), witnesses
 
 
-def _meet(
-    pairs: Pairs, pair: Index, matrices: Array, own: list[Array]
-) -> tuple[list[Array], Array, list[Array], Array]:
-    """The polygons in the world; their nearest points there and in their meshes; which of those
-    are excused."""
+def _meet(matrices: Array, own: list[Array]) -> tuple[list[Array], Array]:
+    """The polygons in the world, and their nearest points."""
     world = [placed(matrix, corners) for matrix, corners in zip(matrices, own, strict=True)]
-    points = np.array(nearest_points(*world))
-    spots = [unplaced(matrix, point) for matrix, point in zip(matrices, points, strict=True)]
-    excused = [pairs.excuse_points(pair, side, spot[None]) for side, spot in enumerate(spots)]
-    return world, points, spots, np.array(excused)
+    return world, np.array(nearest_points(*world))

@@ -106,6 +106,11 @@ class Cells:
             self._halves[whole] = added[::2]
         return self._halves[cells]
 
+    def narrowest(self) -> Index:
+        """The cells next to a leap, which the search closes in on as far as it can."""
+        widths = (self.high - self.low)[: self.count, self.axes]
+        return np.flatnonzero((widths <= 8 * self._finest).any(axis=1))
+
     def poses(self, cells: Index, places: Array | None = None) -> Array:
         """The parameters at places in cells (axis x count), or at their centres."""
         shares = np.full((len(cells), self.low.shape[1]), 0.5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from . import tree
 from .columns import Index, columns, length, runs, with_room
 from .pace import Steps
 
+_SIGNS = np.array([(1.0, *signs) for signs in itertools.product((-1, 1), repeat=3)])
 _ROUNDING = 4e-7  # of a box's float32 numbers, as a share of its mesh's radius
 
 
@@ -52,16 +54,35 @@ class Forest:
             vertices = vertices - self.middles[index]
             self.radii[index] = np.linalg.norm(vertices[used], axis=1).max()
             built = yield from tree.build(vertices, triangles, self._margins(index))
-            nodes = self._add_nodes(built.boxes, index, -1)
-            self._children[nodes] = np.column_stack([built.first + nodes[0], built.counts])
-            leaves, triangles = nodes[-len(triangles) :], triangles[built.triangles]
-            self.numbers[leaves] = built.triangles
-            corners = np.array([columns(vertices, corner) for corner in triangles.T])
-            sharpest = length(corners[[1, 2, 0]] - corners[[2, 0, 1]]).argmin(axis=0)
-            quads = np.take_along_axis(triangles, (sharpest[:, None] + np.arange(4)) % 3, axis=1)
-            self._corners[leaves] = quads + self._add_vertices(vertices)[0]
-            self.roots[index] = nodes[0]
-            yield
+            root, first = self._add_branches(built, index), self._add_vertices(vertices)[0]
+            for start in range(0, len(triangles), tree.CHUNK):
+                numbers = built.order[start : start + tree.CHUNK]
+                corners = np.array([columns(vertices, corner) for corner in triangles[numbers].T])
+                sharpest = length(corners[[1, 2, 0]] - corners[[2, 0, 1]]).argmin(axis=0)
+                quads = triangles[numbers[:, None], (sharpest[:, None] + np.arange(4)) % 3]
+                boxes = tree.round_polygons(corners, self._margins(index))
+                leaves = self._add_nodes(boxes, index, numbers)
+                self._corners[leaves] = quads + first
+                yield
+            self.roots[index] = root
+
+    def gather(self, nodes: Index) -> Steps[int]:
+        """The root of a new tree over some nodes of one mesh, or -1 if there are none."""
+        if len(nodes) < 2:
+            return int(nodes[0]) if len(nodes) else -1
+        mesh, corners = self.owners[nodes[0]], self.box_corners(nodes)
+        flat = self.numbers[nodes] >= 0
+        polygons = self.corners(nodes[flat])
+        corners[..., flat] = polygons[np.arange(8) % len(polygons)]
+        points, things = corners.transpose(2, 0, 1).reshape(-1, 3), np.arange(8 * len(nodes))
+        built = yield from tree.build(points, things.reshape(-1, 8), self._margins(mesh))
+        root, nodes = self._add_branches(built, mesh), nodes[built.order]
+        copies = self._add_nodes(self.boxes[nodes], mesh, self.numbers[nodes])
+        self._children[copies], self._corners[copies] = self._children[nodes], self._corners[nodes]
+        return root
+
+    def box_corners(self, nodes: Index) -> Array:
+        return np.tensordot(_SIGNS, columns(self.boxes, nodes), 1)
 
     def corners(self, nodes: Index) -> Array:
         """Of triangles and pieces: corner x 3 x count, with three corners if that is enough."""
@@ -107,6 +128,13 @@ class Forest:
         self.boxes[nodes], self.owners[nodes], self.numbers[nodes] = boxes, owners, numbers
         self._node_count = nodes.stop
         return np.arange(nodes.start, nodes.stop)
+
+    def _add_branches(self, built: tree.Tree, mesh: Index) -> int:
+        """Returns the root. The tree's things must be the next nodes to be added."""
+        nodes = self._add_nodes(built.boxes, mesh, -1)
+        first = nodes[0] + 1 + np.cumsum(built.counts) - built.counts
+        self._children[nodes] = np.column_stack([first, built.counts])
+        return int(nodes[0])
 
     def _add_vertices(self, vertices: Array) -> Index:
         start, self._vertex_count = self._vertex_count, self._vertex_count + len(vertices)

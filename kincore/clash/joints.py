@@ -14,8 +14,8 @@ from ..solve.system import Array
 from .columns import length, unit
 from .overlap import Placed, Site, buried, meetings, samples
 from .pace import Steps
-from .pairs import Zone
 from .solids import Solids
+from .zones import Zone
 
 # For the swing that widens an overlap. Sliding widens nothing.
 MARGINS = {"turns": 1.4, "roves": 1.4, "slides": 1.15, "guided": 1.15}

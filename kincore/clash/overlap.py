@@ -9,12 +9,13 @@ import numpy as np
 from ..solve.system import Array
 from . import bounds
 from .cells import Cells
-from .columns import TINY, Index, Mask, clamp, columns, dot, length
+from .columns import Index, Mask, columns, dot, length
 from .forest import Forest
 from .motion import Motion
 from .pace import Steps
 from .pairs import Pair, Pairs
 from .solids import Solids
+from .zones import offsets
 
 _GRAIN = 0.16  # a sample's size, as a share of its distance from the joint or of the least zone
 _PLAY = 0.06  # a gap that counts as a fit, as a share of the least zone
@@ -31,8 +32,7 @@ class Site(NamedTuple):
 
     def offsets(self, points: Array) -> Array:
         """To points (3 x count) from the nearest spot on the line."""
-        way, offsets = (self.end - self.start)[:, None], points - self.start[:, None]
-        return offsets - clamp(dot(offsets, way) / (dot(way, way) + TINY), 0, 1) * way
+        return offsets(points, self.start, self.end)
 
 
 class Placed(NamedTuple):
@@ -50,7 +50,15 @@ def samples(forest: Forest, placed: Placed, site: Site) -> Steps[Array]:
         found.append(centres[:, near & (sizes <= 1)])
         nodes = forest.children(nodes[near & (sizes > 1)])[1]
         yield
-    return np.hstack(found)
+    return _thinned(np.hstack(found), site)
+
+
+def _thinned(spots: Array, site: Site) -> Array:
+    """About one to a grain, however fine or slender the triangles are."""
+    levels = np.floor(np.log2(np.maximum(length(site.offsets(spots)) / site.least, 1)))
+    cubes = np.floor((spots - site.start[:, None]) / (1.5 * _GRAIN * site.least * 2**levels))
+    keys = np.vstack([cubes, levels]).T.astype(np.int64) @ [1 << 48, 1 << 32, 1 << 16, 1]
+    return spots[:, np.unique(keys, return_index=True)[1]]
 
 
 def buried(solids: Solids, points: Array, host: Placed) -> Steps[Mask]:
@@ -71,7 +79,7 @@ def meetings(forest: Forest, both: tuple[Placed, Placed], site: Site) -> Steps[A
         if nodes.shape[1] > _BATCH:
             stack.append(nodes[:, _BATCH:])
             nodes = nodes[:, :_BATCH]
-        gaps = bounds.between_boxes(pairs, cells, zero.repeat(nodes.shape[1]), nodes).lower
+        gaps = bounds.between_boxes(forest, cells, zero.repeat(nodes.shape[1]), nodes).lower
         nodes = nodes[:, gaps <= _PLAY * site.least]
         looks = (_look(forest, placed, site, own) for placed, own in zip(both, nodes, strict=True))
         centres, near, sizes = map(np.array, zip(*looks, strict=True))

@@ -12,7 +12,7 @@ from .cells import Cells
 from .columns import Index, Mask, columns, placed, unplaced
 from .motion import Motion, influences
 from .pace import Steps
-from .pairs import FRINGE, Pair, Pairs
+from .pairs import Pair, Pairs
 from .search import Search
 from .solids import Solids
 from .tally import Aim, Tally
@@ -40,10 +40,13 @@ class Scene:
         self._solids, self._carriers, self._given, self.motion = solids, carriers, pairs, motion
         self.moved: Mask = np.zeros((len(pairs), len(motion.knots)), bool)  # by pair and parameter
         self.swapped: Mask = np.zeros(len(pairs), bool)
+        self._ready = False
         self._stretching: Mask = np.zeros(len(pairs), bool)
 
     def prepare(self, least: float) -> Steps[None]:
         """Find what moves each pair by more than `least`, and which of the two to ride on."""
+        if self._ready:
+            return
         forest, carriers = self._solids.forest, self._carriers
         yield from forest.grow()
         meshes = np.array([pair[:2] for pair in self._given], int).reshape(-1, 2)
@@ -61,6 +64,8 @@ class Scene:
             )
         ordered = [p.swapped() if s else p for p, s in zip(self._given, self.swapped, strict=True)]
         self._pairs = Pairs(forest, carriers, ordered)
+        yield from self._pairs.trim()
+        self._ready = True
 
     def within(self, pairs: Index, low: Array, high: Array) -> Questions:
         """A group for each pair and box, over all of the box."""
@@ -97,6 +102,8 @@ class Scene:
                     roots = yield from cells.add(*(column[chunk] for column in questions))
                     yield from self._find_buried(cells, roots, tally)
                     yield from Search(self._pairs, cells, tally).run(roots)
+                    if self.motion.jumps and len(axes):  # a leap may land inside
+                        yield from self._find_buried(cells, cells.narrowest(), tally)
         return tally
 
     def _find_buried(self, cells: Cells, roots: Index, tally: Tally) -> Steps[None]:
@@ -133,8 +140,8 @@ class Scene:
         counted = (
             abs(placed(centres[1 - side], there) - world).max(axis=0) <= 1e-6 * abs(world).max()
         )
-        counted &= ~self._pairs.excuse_points(pair, side, spots[None], FRINGE)
-        counted &= ~self._pairs.excuse_points(pair, 1 - side, there[None], FRINGE)
+        counted &= ~self._pairs.excuse(pair, side, spots)
+        counted &= ~self._pairs.excuse(pair, 1 - side, there)
         counted[counted] = yield from self._solids.contain(host, there[:, counted])
         cell, points = cell[counted], np.stack([world.T[counted]] * 2, axis=1)
         tally.record(

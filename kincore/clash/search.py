@@ -29,13 +29,10 @@ class Search:
         self._pairs, self._cells, self._tally = pairs, cells, tally
 
     def run(self, roots: Index) -> Steps[None]:
-        pairs, pair = self._pairs, self._cells.pair[roots]
         items = np.zeros(len(roots), _ITEM)
         items["cell"], items["lower"] = roots, -np.inf
-        items["nodes"] = pairs.forest.roots[pairs.meshes[pair]]
-        for side in (0, 1):
-            items = items[~pairs.excuse_nodes(self._pair(items), side, items["nodes"][:, side])]
-        items = self._bounded(self._open(items))
+        items["nodes"] = self._pairs.roots[self._cells.pair[roots]]
+        items = self._bounded(self._open(items.compress((items["nodes"] >= 0).all(axis=1))))
         # A good distance early on prunes the most, so narrow dives come before the full search.
         for width in _BEAMS:
             later = [items[:0]]
@@ -56,9 +53,6 @@ class Search:
                 stack += [items[i : i + _BATCH] for i in range(0, len(items), _BATCH)][::-1]
             elif len(items):
                 stack.append(self._in_order((yield from self._split(items))))
-
-    def _pair(self, items: Items) -> Index:
-        return self._cells.pair[items["cell"]]
 
     def _group(self, items: Items) -> Index:
         return self._cells.group[items["cell"]]
@@ -84,7 +78,7 @@ class Search:
             parents, nodes = pairs.forest.children(chosen["nodes"][:, side])
             children = chosen.take(parents)
             children["nodes"][:, side] = nodes
-            found.append(children.compress(~pairs.excuse_nodes(self._pair(children), side, nodes)))
+            found.append(children)
         chosen, before = items.compress(items["split"] >= bounds.CELL), cells.count
         if len(chosen):
             halves = yield from cells.halves(chosen["cell"], chosen["split"] - bounds.CELL)
@@ -101,7 +95,7 @@ class Search:
         if not len(items):
             return items
         tally.charge(self._group(items), 1)
-        _note(items, bounds.between_boxes(pairs, cells, items["cell"], items["nodes"].T))
+        _note(items, bounds.between_boxes(pairs.forest, cells, items["cell"], items["nodes"].T))
         items = self._open(items)
         flat = (pairs.forest.numbers[items["nodes"]] >= 0).all(axis=1)
         if not flat.any():
@@ -110,7 +104,7 @@ class Search:
         cell, group = leaves["cell"], self._group(leaves)
         tally.charge(group, 3)
         bound, witnesses = bounds.between_polygons(
-            pairs, cells, cell, leaves["nodes"].T, tally.distance[group], tally.needed[group]
+            pairs.forest, cells, cell, leaves["nodes"].T, tally.distance[group], tally.needed[group]
         )
         _note(leaves, bound)
         for some, (distance, points, places) in witnesses:

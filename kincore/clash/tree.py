@@ -13,57 +13,51 @@ from .columns import Index, columns, cross, dot, unit
 from .pace import Steps
 
 _LEAF = 4
-_CHUNK = 1 << 15  # triangles between two pauses
+CHUNK = 1 << 15  # triangles between two pauses
 
 
 class Tree(NamedTuple):
-    """The root comes first, and the single triangles last."""
+    """The nodes above some things, the root first. The things follow them, in `order`."""
 
     boxes: Array
-    first: Index  # of each node's children
-    counts: Index
-    triangles: Index  # the mesh's own numbers of the last nodes
+    counts: Index  # of each node's children, which come in the order of their parents
+    order: Index
 
 
-def build(vertices: Array, triangles: Index, margin: Array) -> Steps[Tree]:
-    """Every box is grown by `margin`, which must cover its rounding to float32."""
-    count = len(triangles)
+def build(vertices: Array, things: Index, margin: Array) -> Steps[Tree]:
+    """Each thing is a row of vertices. Every box is grown by `margin`, for its rounding."""
+    count = len(things)
     depth = max(0, math.ceil(math.log2(count / _LEAF)))
-    # Some triangles are repeated, so that all the nodes of one level are the same size.
+    # Some things are repeated, so that all the nodes of one level are the same size.
     padded = math.ceil(count / 2**depth) * 2**depth
     numbers = np.arange(padded) * count // padded
-    order = yield from _sorted(vertices, triangles[numbers], depth)
+    order = yield from _sorted(vertices, things[numbers], depth)
     genuine = (np.diff(numbers, prepend=-1) > 0)[order]
-    ordered = triangles[numbers[order]]
+    ordered = things[numbers[order]]
     sizes = [2**level for level in sorted({0, *range(depth, 0, -2)})]
     boxes, counts = [], []
     for size, below in zip(sizes, [*sizes[1:], 0], strict=True):
-        groups, step = ordered.reshape(size, -1), max(1, _CHUNK * size // padded)
+        groups, step = ordered.reshape(size, -1), max(1, CHUNK * size // padded)
         for start in range(0, size, step):
             boxes.append(_round_points(vertices.take(groups[start : start + step], axis=0), margin))
             yield
         counts.append(np.full(size, below // size) if below else genuine.reshape(size, -1).sum(1))
-    ordered = ordered[genuine]
-    for start in range(0, count, _CHUNK):
-        corners = [columns(vertices, corner) for corner in ordered[start : start + _CHUNK].T]
-        boxes.append(round_polygons(np.array(corners), margin))
-        yield
-    children = np.concatenate([*counts, np.zeros(count, int)])
-    first = 1 + np.cumsum(children) - children
-    return Tree(np.concatenate(boxes), first, children, numbers[order][genuine])
+    return Tree(np.concatenate(boxes), np.concatenate(counts), numbers[order][genuine])
 
 
-def _sorted(vertices: Array, triangles: Index, depth: int) -> Steps[Index]:
-    """Halve the triangles again and again, each time across their widest spread."""
-    a, b, c = (columns(vertices, corner).astype(np.float32) for corner in triangles.T)
-    middles = np.minimum(np.minimum(a, b), c) + np.maximum(np.maximum(a, b), c)
-    order = np.arange(len(triangles))
+def _sorted(vertices: Array, things: Index, depth: int) -> Steps[Index]:
+    """Halve the things again and again, each time by the bound that varies most among them.
+
+    Bounds, unlike centres, also part long triangles from short ones.
+    """
+    corners = np.array([columns(vertices, corner) for corner in things.T], np.float32)
+    extents, order = np.vstack([corners.min(axis=0), corners.max(axis=0)]), np.arange(len(things))
     for level in range(depth):
-        groups = middles.reshape(3, 2**level, -1)
+        groups = extents.reshape(6, 2**level, -1)
         nodes, each = np.arange(2**level), groups.shape[2]
         keys = groups[np.ptp(groups, axis=2).argmax(axis=0), nodes]
         moves = (np.argpartition(keys, each // 2, axis=1) + each * nodes[:, None]).ravel()
-        middles, order = middles.take(moves, axis=1), order[moves]
+        extents, order = extents.take(moves, axis=1), order[moves]
         yield
     return order
 

@@ -14,8 +14,9 @@ from kincore.cli.runner import add_command, new_parser, run
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser, commands = new_parser(
-        "kinrig", "Rig, bake and render mechanisms with Blender, without a window."
+        "kinrig", "Rig, bake, check and render mechanisms with Blender, without a window."
     )
+    parser.epilog = "Exit status: 0 fine, 1 a clash or a pose out of reach, 2 bad input."
 
     demo = add_command(commands, "demo", _demo)
     demo.add_argument("-o", "--output", type=Path, default=Path("kinrig-demo"), metavar="FOLDER")
@@ -38,7 +39,55 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     bake.add_argument("--armature", action="store_true", help="rig a mechanism file with bones")
     bake.add_argument("--force", action="store_true", help="replace the output if it exists")
+
+    _add_clash_options(add_command(commands, "clash", _clash))
     return run(parser, arguments)
+
+
+def _add_clash_options(clash: argparse.ArgumentParser) -> None:
+    option = clash.add_argument
+    option("source", metavar="FILE", help="a .blend, a mechanism file or a template's name")
+    option(
+        "--clearance",
+        type=float,
+        default=0.0,
+        metavar="LENGTH",
+        help="also flag pairs nearer than this, in the mechanism's units",
+    )
+    option(
+        "--over",
+        choices=("ranges", "animation", "pose"),
+        help="by default every combination of the input ranges",
+    )
+    option("--frames", metavar="FIRST:LAST", help="check these frames of the animation")
+    option(
+        "--objects",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="names, or patterns such as 'tyre*'; by default all that is visible",
+    )
+    option(
+        "--ignore",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("A", "B"),
+        help="leave out a pair; repeat it for more",
+    )
+    option("--swing", type=float, metavar="DEGREES", help="the limit of ball joints that have none")
+    option("--all", action="store_true", help="also list the pairs that are clear")
+    option("--json", action="store_true", help="print JSON in place of the tables")
+    option(
+        "-o",
+        "--output",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write a .csv, .json or .html report; repeat it for more",
+    )
 
 
 def _require_blender() -> None:
@@ -69,3 +118,11 @@ def _bake(options: argparse.Namespace) -> int:
     from .bake import bake
 
     return bake(options)
+
+
+def _clash(options: argparse.Namespace) -> int:
+    """Find meshes that touch or come too near, and joints that pass their limits."""
+    _require_blender()
+    from .clash import clash
+
+    return clash(options)

@@ -14,7 +14,7 @@ import bpy
 from kincore import MechanismError
 from kincore.cli.runner import refuse_to_replace, require_suffix
 
-from .. import add, rigs
+from .. import add
 from ..api import Rig
 from ..present import studio
 from ..rig import sliders
@@ -27,7 +27,7 @@ Keys = dict[str, dict[float, float]]
 def bake(options: argparse.Namespace) -> int:
     require_suffix(options.output, ".blend")
     refuse_to_replace(options.output, options.force)
-    keys, frames = _keys(options.key), _frames(options.frames)
+    keys, frames = _keys(options.key), session.frames(options.frames)
     if Path(options.source).suffix.lower() == ".blend":
         found = _open(Path(options.source), options.armature, keys)
         scene: Any = bpy.context.scene
@@ -61,12 +61,7 @@ def _open(path: Path, armature: bool, keys: Keys) -> list[Rig]:
         raise MechanismError(
             "--armature is for mechanism files: a .blend's rigs stay as they are. Leave it out."
         )
-    session.start(path)
-    found = rigs()
-    if not found:
-        raise MechanismError(
-            f"The scene in {path} has no KinRig rig. Add one with Add > Mechanism."
-        )
+    found = session.open_rigs(path)
     for name, values in keys.items():
         for rig in [rig for rig in found if name in rig.mechanism.inputs] or found[:1]:
             if name in sliders.drivers(rig.root):
@@ -83,18 +78,6 @@ def _stage(scene: Any, frames: tuple[int, int]) -> None:
     studio.light(scene)
     sampled = range(frames[0], frames[1] + 1, 1 + (frames[1] - frames[0]) // 24)
     studio.aim_camera(scene, studio.swept_points(scene, sampled), (1.0, -0.6, 0.45))
-
-
-def _frames(text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    try:
-        first, last = map(int, text.split(":"))
-        if first <= last and max(-first, last) < 10**6:
-            return first, last
-    except ValueError:
-        pass
-    raise MechanismError(f"Cannot read --frames {text}. Write FIRST:LAST, such as 1:48.")
 
 
 def _keys(settings: Sequence[str]) -> Keys:

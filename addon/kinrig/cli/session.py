@@ -14,7 +14,7 @@ import bpy
 
 from kincore import MechanismError
 
-from .. import register
+from .. import register, rigs
 from ..api import Rig
 
 
@@ -56,6 +56,29 @@ def start(path: Path | None = None) -> Any:
             "from this version or an older one."
         ) from None
     return bpy.context.scene
+
+
+def open_rigs(path: Path) -> list[Rig]:
+    """Those in a .blend's scene: at least one."""
+    start(path)
+    found = rigs()
+    if not found:
+        raise MechanismError(
+            f"The scene in {path} has no KinRig rig. Add one with Add > Mechanism."
+        )
+    return found
+
+
+def frames(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    try:
+        first, last = map(int, text.split(":"))
+        if first <= last and max(-first, last) < 10**6:
+            return first, last
+    except ValueError:
+        pass
+    raise MechanismError(f"Cannot read --frames {text}. Write FIRST:LAST, such as 1:48.")
 
 
 def save(path: Path) -> None:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from ...solve.system import Array
 from ..findings import Work
+from ..pace import scaled
 from .marks import Marks
-from .progress import between
 
 _FAN = 4  # groups in a group
 _LEAF = 16  # points that are marked together
@@ -40,7 +40,7 @@ def carry(marks: Marks, points: Array, matrices: Array) -> Work[None]:
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     points, matrices = points - middle, matrices.copy()
     matrices[..., 3] += matrices[..., :3] @ middle
-    order = yield from between(0, 0, _grouped(points, _LEAF))
+    order = yield from scaled(_grouped(points, _LEAF), 0, 0)
     points = points[order].astype(np.float32)
     balls = [_balls(points, size) for size in _sizes(len(points), _LEAF)]
     padded = np.column_stack([points, np.ones(len(points), np.float32)])
@@ -52,11 +52,11 @@ def carry(marks: Marks, points: Array, matrices: Array) -> Work[None]:
     for stage, (first, last) in enumerate(itertools.pairwise(cuts)):
         start, end = ((s / (len(cuts) - 1)) ** 2 for s in (stage, stage + 1))
         if stage:
-            yield from between(start, start, marks.settle())
+            yield from scaled(marks.settle(), start, start)
         chosen = matrices[shuffled[first:last]]
-        order = yield from between(start, start, _grouped((chosen * weights).reshape(-1, 12), 1))
+        order = yield from scaled(_grouped((chosen * weights).reshape(-1, 12), 1), start, start)
         chosen = chosen[order].astype(np.float32)
-        yield from between(start, end, _descend(marks, balls, leaves, chosen))
+        yield from scaled(_descend(marks, balls, leaves, chosen), start, end)
 
 
 def _sizes(count: int, least: int) -> list[int]:

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ...solve.system import Array
 from ..findings import Work
+from ..pace import scaled
 from . import lattice
-from .progress import between
 
 SPOTS = 4
 SNAP = math.sqrt(0.75) / SPOTS  # the farthest that a point is from the middle of its spot
@@ -58,7 +58,7 @@ class Marks:
 
     def distances(self, most: float) -> Work[NDArray[np.float32]]:
         """From each cell's first corner to the nearest marked spot, exactly, up to `most`."""
-        yield from between(0, 0, self.settle())
+        yield from scaled(self.settle(), 0, 0)
         reach, (_, ny, nz) = math.ceil(most), self.shape
         buried = lattice.over_block(self._core, np.logical_and)
         offsets = np.arange(1 - reach, reach + 1)  # from a cell to the corners that it can reach

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...solve.system import Array
 from ...solve.vectors import normals
 from ..findings import Work
-from .progress import between
+from ..pace import scaled
 
 _CHUNK = 200_000  # points made at once
 _PLENTY = 300_000
@@ -86,7 +86,7 @@ def revolved(
     vertices: Array, triangles: NDArray[Any], spacing: float, centre: Array, axis: Array
 ) -> Work[Cloud]:
     """Points on rings that stand for triangles at every angle about a unit axis."""
-    cloud = yield from between(0, 0.7, scattered(vertices, triangles, spacing / 2))
+    cloud = yield from scaled(scattered(vertices, triangles, spacing / 2), 0, 0.7)
     along = (cloud.points - centre) @ axis
     out = np.linalg.norm(cloud.points - centre - along[:, None] * axis, axis=1)
     keys = np.floor((along - along.min()) / spacing) * 2**_BITS + np.floor(out / spacing)

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from ...solve.system import Array
 from ..findings import Work
-from .progress import between
+from ..motion import Motion
+from ..pace import paced, scaled
 
 Move = Callable[[Array], Array]  # from rows of parameters to 4 x 4 matrices
 
-_CHUNK = 2048
 _SPARE = 5000  # poses
 _LINES = 8  # scattered settings of the other parameters, at which each one is followed
 _BEND = 0.02  # how far a path may stray from its chord, as a share of a step
@@ -53,7 +53,7 @@ class Paths:
     """Follows the corners of a box round a mesh. No point in it moves farther than all of them."""
 
     def __init__(self, move: Move, axes: Sequence[Axis], corners: Array) -> None:
-        self._move, self._axes = move, axes
+        self._motion, self._axes = Motion(move), axes
         self._corners = np.vstack([corners.T, np.ones(len(corners))])
         lows, highs = np.reshape([axis.knots[[0, -1]] for axis in axes], (-1, 2)).T
         rng = np.random.default_rng(0)
@@ -69,7 +69,7 @@ class Paths:
         return [float(distances[-1]) for _, distances in self._travelled]
 
     def survey(self) -> Work[None]:
-        yield from between(0, 0, self._solve(self._settings))
+        yield from scaled(self._solve(self._settings), 0, 0)
         for index, (knots, stride) in enumerate(self._axes):
             even = np.linspace(knots[0], knots[-1], math.ceil(np.ptp(knots) / stride) + 1)
             step = float(np.linalg.norm(np.ptp(self.box, axis=0))) / 16
@@ -97,7 +97,7 @@ class Paths:
         slack += 1.5 * sum(line.bend for line in found)  # the middle may not stray the most
         shape = tuple(map(len, every))
         rows = np.reshape(np.meshgrid(*every, indexing="ij"), (len(shape), math.prod(shape))).T
-        matrices = yield from between(0, 0.9, self._solve(rows))
+        matrices = yield from scaled(self._solve(rows), 0, 0.9)
         places, spread = (matrices @ self._corners).reshape(*shape, 3, -1), 0.0
         for index in np.flatnonzero(moving):
             layers = np.moveaxis(places, index, 0)
@@ -145,18 +145,14 @@ class Paths:
         settings = np.unique(self._settings * (np.arange(len(self._axes)) != axis), axis=0)
         rows = np.tile(settings, (len(ticks), 1))
         rows[:, axis] = np.repeat(ticks, len(settings))
-        matrices = yield from between(0, 0, self._solve(rows))
+        matrices = yield from scaled(self._solve(rows), 0, 0)
         return (matrices @ self._corners).reshape(len(ticks), len(settings), 3, -1)
 
     def _solve(self, rows: Array) -> Work[Array]:
-        matrices = np.empty((len(rows), 3, 4))
-        for first in range(0, len(rows), _CHUNK):
-            part = slice(first, first + _CHUNK)
-            matrices[part] = self._move(rows[part])[:, :3]
-            places = matrices[part] @ self._corners
-            self.box[0] = np.minimum(self.box[0], places.min(axis=(0, 2)))
-            self.box[1] = np.maximum(self.box[1], places.max(axis=(0, 2)))
-            yield first / len(rows)
+        matrices = (yield from paced(self._motion.sample(rows), 0, 1))[:, :3]
+        places = matrices @ self._corners
+        self.box[0] = np.minimum(self.box[0], places.min(axis=(0, 2)))
+        self.box[1] = np.maximum(self.box[1], places.max(axis=(0, 2)))
         return matrices
 
 

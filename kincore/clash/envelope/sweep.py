@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from ...model.errors import MechanismError
 from ...solve.system import Array
 from ..findings import Work
+from ..pace import scaled
 from . import lattice, points
 from .carry import carry, stretch
 from .marks import SNAP, Marks
 from .movers import Mover, box_round
 from .poses import Paths
-from .progress import between
 from .sizes import bounds, cell_and_step
 from .surface import surface
 
@@ -47,17 +47,17 @@ def sweep(
         raise MechanismError("There is nothing to sweep. Choose a mesh that has vertices.")
     paths = [Paths(mover.move, mover.axes, box_round(mover.pieces)) for mover in movers]
     for path in paths:
-        yield from between(0, 0, path.survey())
+        yield from scaled(path.survey(), 0, 0)
     cell, step = cell_and_step(movers, paths, margin, detail)
     clouds, grids, keep = [], [], 0.0
     for index, (mover, path) in enumerate(zip(movers, paths, strict=True)):
         start, end = (0.2 * i / len(movers) for i in (index, index + 1))
-        grid, found = (yield from between(start, end, path.grid(step))), []
+        grid, found = (yield from scaled(path.grid(step), start, end)), []
         scale = float(stretch(grid.matrices[..., :3]).max()) or 1.0
         for piece in mover.pieces:
             given = piece.vertices, piece.triangles, cell / scale
             work = points.revolved(*given, *piece.axle) if piece.axle else points.scattered(*given)
-            cloud = yield from between(end, end, work)
+            cloud = yield from scaled(work, end, end)
             slack, spread = grid.slack + scale * cloud.slack, grid.spread + scale**2 * cloud.spread
             keep = max(keep, math.sqrt((margin + slack) ** 2 + spread) / cell)
             found.append(cloud.points)
@@ -70,10 +70,10 @@ def sweep(
     shares = 0.2 + 0.6 * np.cumsum([0, *costs]) / sum(costs)
     for places, grid, start, end in zip(clouds, grids, shares, shares[1:], strict=False):
         matrices = (grid.matrices - np.outer(low, [0, 0, 0, 1])) / cell
-        yield from between(float(start), float(end), carry(marks, places, matrices))
-    distances = yield from between(0.8, 0.9, marks.distances(level + 3))
-    heights = yield from between(0.9, 0.9, _finished(distances - np.float32(level)))
-    vertices, triangles = yield from between(0.9, 1, surface(heights))
+        yield from scaled(carry(marks, places, matrices), float(start), float(end))
+    distances = yield from scaled(marks.distances(level + 3), 0.8, 0.9)
+    heights = yield from scaled(_finished(distances - np.float32(level)), 0.9, 0.9)
+    vertices, triangles = yield from scaled(surface(heights), 0.9, 1)
     excess = (level + SNAP + _SMOOTHING + 2 * _CLEAR) * cell - margin
     return Envelope(low + vertices * cell, triangles, cell, excess)
 

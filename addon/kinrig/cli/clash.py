@@ -1,0 +1,75 @@
+"""`kinrig clash`."""
+
+from __future__ import annotations
+
+import argparse
+import fnmatch
+import sys
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from kincore import MechanismError
+from kincore.clash.findings import finished
+from kincore.cli.runner import refuse_to_replace, require_suffix
+from kincore.formats import clash_data, clash_text
+from kincore.model.errors import unknown
+
+from .. import add
+from ..clash import check, report
+from . import session
+
+
+def clash(options: argparse.Namespace) -> int:
+    frames = session.frames(options.frames)
+    over = options.over or ("animation" if frames else "ranges")
+    if frames and over != "animation":
+        raise MechanismError(f"--frames is for an animation. Leave out it or --over {over}.")
+    for path in options.output:  # so that a long check is not lost to a slip here
+        require_suffix(path, *report.SUFFIXES)
+        refuse_to_replace(path, force=True)
+        if not path.resolve().parent.is_dir():
+            raise MechanismError(f"Cannot write {path}. Name a file in a folder that exists.")
+    if Path(options.source).suffix.lower() == ".blend":
+        rigs = session.open_rigs(Path(options.source))
+    elif over == "animation":
+        raise MechanismError(
+            f"{options.source} has no animation. Check a .blend, or leave out --over and --frames."
+        )
+    else:
+        session.start()
+        rigs = [add(options.source)]
+    roots, scene = [rig.root for rig in rigs], bpy.context.scene
+    objects = [item for name in options.objects for item in _named(scene, name)] or None
+    ignore = _stored_pairs(scene)
+    for first, second in options.ignore:
+        ignore += [(a, b) for a in _named(scene, first) for b in _named(scene, second)]
+    findings = finished(
+        check(roots, over, options.clearance, objects, ignore, frames, options.swing, options.all)
+    )
+    report.write_all(findings, roots, options.output)
+    told = report.describe(findings, roots)
+    if options.json:
+        print(clash_data.as_json(told), end="")
+    else:
+        print("\n".join(clash_text.as_lines(told)))
+    for path in options.output:
+        print(f"Wrote {path}", file=sys.stderr if options.json else sys.stdout)
+    return 1 if told.faults else 0
+
+
+def _named(scene: Any, name: str) -> list[Any]:
+    """The object of this name, or else all that it matches as a pattern."""
+    found = [item for item in scene.objects if item.name == name]
+    found = found or [item for item in scene.objects if fnmatch.fnmatchcase(item.name, name)]
+    if not found:
+        raise unknown("object", name, [item.name for item in scene.objects if item.type == "MESH"])
+    return found
+
+
+def _stored_pairs(scene: Any) -> list[tuple[Any, Any]]:
+    """Those that the .blend ignores. One whose object has been deleted is void."""
+    settings = getattr(getattr(scene, "kinrig", None), "clash", None)
+    pairs = ((item.first, item.second) for item in getattr(settings, "ignored", ()))
+    return [pair for pair in pairs if all(pair)]

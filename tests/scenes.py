@@ -64,3 +64,28 @@ def awkward_matrix():
 def census():
     kinds = ("objects", "meshes", "collections", "armatures", "actions", "materials")
     return {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds}
+
+
+def select(*items):
+    """As clicks with Shift would: the last is the active one."""
+    for other in list(bpy.context.view_layer.objects.selected):
+        other.select_set(False)
+    for item in items:
+        item.select_set(True)
+        bpy.context.view_layer.objects.active = item
+
+
+def hang(item):
+    """All that says where an object hangs."""
+    matrices = item.matrix_basis, item.matrix_parent_inverse
+    parent = item.parent and item.parent.name
+    return parent, item.parent_type, item.parent_bone, np.array(matrices).tolist(), [*item.keys()]
+
+
+def placed(rig, values, body, places):
+    """Where kincore carries these world places, in metres, as the inputs take these values."""
+    frame = rig.mechanism.solve(values).frames[body][0].copy()
+    frame[:3, 3] /= 1000
+    world = np.array(rig.root.matrix_world)
+    matrix = world @ frame @ np.linalg.inv(world)
+    return places @ matrix[:3, :3].T + matrix[:3, 3]

@@ -10,7 +10,7 @@ from ...edit import framing, placing, structure
 from ...rig import cache, mirroring
 from ..base import active_root
 from ..settings import chosen
-from .widgets import RigPanel, button, listing, optional, paragraph
+from .widgets import RigPanel, Rows, button, listing, optional, paragraph
 
 _ICONS = {
     "open": "RADIOBUT_OFF",
@@ -26,8 +26,8 @@ _SNAPS = {
 }
 
 
-class KINRIG_UL_points(bpy.types.UIList):
-    def draw_item(self, context: Any, layout: Any, data: Any, item: Any, *_: Any) -> None:
+class KINRIG_UL_points(Rows, bpy.types.UIList):
+    def draw_row(self, layout: Any, item: Any) -> None:
         state = placing.state(item)
         layout.prop(item, "label", text="", emboss=False, icon=_ICONS[state])
 

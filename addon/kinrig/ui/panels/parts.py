@@ -9,11 +9,11 @@ from kincore import MechanismError
 from ...rig import binding, own_bones
 from ...rig.targets import targets_of
 from ..base import active_root
-from .widgets import RigPanel, button, paragraph
+from .widgets import RigPanel, Rows, button, paragraph
 
 
-class KINRIG_UL_guesses(bpy.types.UIList):
-    def draw_item(self, context: Any, layout: Any, data: Any, item: Any, *_: Any) -> None:
+class KINRIG_UL_guesses(Rows, bpy.types.UIList):
+    def draw_row(self, layout: Any, item: Any) -> None:
         row = layout.split(factor=0.5, align=True)
         row.label(text=item.name, icon="NONE" if item.sure else "QUESTION", translate=False)
         row.context_pointer_set("kinrig_guess", item)

@@ -9,7 +9,7 @@ from kincore.model.spec import INPUT_KEYS, JOINT_KEYS, TAKES_ON
 from ...edit import structure
 from ..base import active_root
 from ..settings import chosen
-from .widgets import RigPanel, button, listing, optional
+from .widgets import RigPanel, Rows, button, listing, optional
 
 _JOINTS = {
     "ball": "MESH_UVSPHERE",
@@ -126,8 +126,8 @@ _DETAILS = {
 }
 
 
-class KINRIG_UL_entries(bpy.types.UIList):
-    def draw_item(self, context: Any, layout: Any, data: Any, item: Any, *_: Any) -> None:
+class KINRIG_UL_entries(Rows, bpy.types.UIList):
+    def draw_row(self, layout: Any, item: Any) -> None:
         layout.prop(item, "label", text="", emboss=False)
 
 

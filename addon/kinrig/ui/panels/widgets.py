@@ -25,6 +25,18 @@ class RigPanel(Sidebar):
         return active_root(context) is not None
 
 
+class Rows:
+    """Mixed into a list, which gives `draw_row`."""
+
+    def draw_row(self, layout: Any, item: Any) -> None:
+        raise NotImplementedError
+
+    def draw_item(  # Blender counts the arguments
+        self, context: Any, layout: Any, data: Any, item: Any, icon: Any, owner: Any, key: Any
+    ) -> None:
+        self.draw_row(layout, item)
+
+
 def paragraph(layout: Any, context: Any, text: str) -> None:
     """Labels do not wrap themselves."""
     scale = context.preferences.system.ui_scale or 1

@@ -28,8 +28,9 @@ class Assembly:
     def __init__(self, root: Any) -> None:
         self._root, self._depsgraph = root, bpy.context.evaluated_depsgraph_get()
         self.design = live.design_of(root, self._depsgraph)
-        self.document: Document = to_document(self.design.spec)
+        self.document: Document = {"points": {}} | to_document(self.design.spec)
         self._bindings: list[tuple[Any, str]] = []
+        self._guessed: set[str] = set()  # the new points that the user has yet to place
 
     def from_world(self) -> Array:
         scale = np.array([[1 / self.design.unit]] * 3 + [[1.0]])
@@ -97,7 +98,13 @@ class Assembly:
         way = way / np.linalg.norm(way)
         way = self._parallel(way * np.sign(way[np.argmax(abs(way))]))
         moved, held = sides[::-1] if body == GROUND else sides
-        return joining.add_joint(self.document, kind, moved, held, at.centre, way, length), at.found
+        known = set(self.document["points"])
+        first = joining.add_joint(self.document, kind, moved, held, at.centre, way, length)
+        self.document = joining.without_spare_tips(self.document)
+        sure = at.found and kind != "telescope"
+        added = set(self.document["points"]) - known - {f"{body}_tip", f"{on}_tip"}
+        self._guessed |= set() if sure else added
+        return first, sure
 
     def _parallel(self, way: Array) -> Array:
         """An axis within half a degree of one of the rig's is meant to be that one."""
@@ -125,5 +132,7 @@ class Assembly:
         if len(spec.points) > 1:
             self._root.empty_display_size = spec.size * storage.unit_length(self._root.kinrig) / 6
         structure.restructure(self._root, self.document)
+        for name in self._guessed:
+            self._root.kinrig.points[name].state = "open"
         for item, part in self._bindings:
             binding.bind(self._root, item, part)

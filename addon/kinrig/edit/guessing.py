@@ -133,6 +133,11 @@ def _costs(spec: Spec, name: str, mesh: Mesh) -> dict[str, float]:
     shape = _Shape(mesh, spec)
     costs = {body: _body_cost(spec, body, shape) for body in spec.bodies}
     costs |= {wheel_name(spec, wheel): _wheel_cost(spec, wheel, shape) for wheel in spec.wheels}
+    for key, wheel in spec.wheels.items():  # a caliper is inside the wheel, and does not spin
+        axis = np.array(spec.direction((wheel.spindle, wheel.centre)))
+        along, out, _ = _round(shape.places, np.array(spec.points[wheel.centre]), axis)
+        if abs(along).max() < 0.75 * wheel.width and out.max() < wheel.radius:
+            costs[spec.carrier(key)] = min(costs[spec.carrier(key)], 0.06 * spec.size)
     for telescope in spec.telescopes:
         costs |= _telescope_costs(spec, telescope, shape)
     words = set(words_of(name))
@@ -149,5 +154,5 @@ def guess(spec: Spec, meshes: Sequence[tuple[str, Mesh]]) -> list[Guess]:
     for name, mesh in meshes:
         costs = _costs(spec, name, mesh)
         best, second, *_ = [*sorted(costs.values()), math.inf]
-        guesses.append(Guess(min(costs, key=costs.__getitem__), second > _CLEAR * best))
+        guesses.append(Guess(min(costs, key=costs.__getitem__), bool(second > _CLEAR * best)))
     return guesses

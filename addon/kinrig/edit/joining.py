@@ -1,4 +1,4 @@
-"""Add joints, telescopes, wheels and inputs to a mechanism's document. No Blender in here."""
+"""Add joints, telescopes and wheels to a mechanism's document. No Blender in here."""
 
 from __future__ import annotations
 
@@ -7,15 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kincore import MechanismError
-from kincore.model import roles
 from kincore.model.document import Document
-from kincore.model.edits import free_name
-from kincore.model.spec import GROUND, Spec
+from kincore.model.edits import free_name, without
+from kincore.model.spec import GROUND
 from kincore.solve.system import Array
 from kincore.solve.vectors import normals
 
 from ..parts.shapes import unit
-from .rounds import Round
+from .rounds import Round, principal
 
 
 class Side(NamedTuple):
@@ -57,7 +56,7 @@ def add_joint(
 ) -> str:
     """Returns the name of its first point."""
     body, on = moving.body, base.body
-    stem, half = f"{body}_{kind}", axis * length / 2
+    stem, half = f"{body}_{kind}" if on == GROUND else f"{body}_on_{on}", axis * length / 2
     if kind == "telescope":
         ends = [
             add_point(document, f"{kind}_{side.body}", side.middle(centre), side.body)
@@ -120,6 +119,20 @@ def _add_tip(
             add_point(document, f"{side.body}_tip", tip, side.body)
 
 
+def without_spare_tips(document: Document) -> Document:
+    """A tip has done its work once its body has another point off the hinge."""
+    for body, names in list(document["bodies"].items()):
+        tip, points = f"{body}_tip", document["points"]
+        others = np.reshape([points[name] for name in names if name != tip], (-1, 3))
+        if tip in names and len(others) > 2:
+            spreads = principal(others)[0]
+            trimmed, gone = without(document, "points", tip)
+            shared = sum(tip in held for held in document["bodies"].values()) > 1
+            if spreads[1] > 0.02 * spreads[0] and not (gone or shared):
+                document = trimmed
+    return document
+
+
 def add_wheel(document: Document, carrier: str, tyre: Round, inboard: Array) -> str:
     """`inboard` is any spot on the side of the wheel from which it is carried."""
     axis = tyre.axis * (-1 if (inboard - tyre.centre) @ tyre.axis < 0 else 1)
@@ -132,58 +145,6 @@ def add_wheel(document: Document, carrier: str, tyre: Round, inboard: Array) -> 
         "width": float(f"{width:.5g}"),
     }
     return add_entry(document, "wheels", name, entry)
-
-
-def input_for(spec: Spec, table: str, name: str, kind: str = "") -> tuple[str, dict[str, Any]]:
-    """The name and entry of the likeliest input for a body, a telescope or a wheel."""
-    if kind == "control":
-        return "control", {"type": kind, "range": [0.0, 1.0]}
-    options = _options(spec, table, name)
-    taken = [(i.type, i.body, i.point, set(i.points), i.wheel) for i in spec.inputs.values()]
-    for label, entry in options:
-        keys = (entry.get(key, "") for key in ("type", "body", "point"))
-        fresh = (*keys, set(entry.get("points", ())), entry.get("wheel", "")) not in taken
-        if entry["type"] == kind or (fresh and not kind):
-            half = 45.0 if entry["type"] == "angle" else float(f"{0.1 * spec.size:.1g}")
-            return label, entry | {"range": [-half, half]}
-    raise MechanismError(
-        f"There is no {kind or 'further'} input to guess for '{name}'. Select the part that it "
-        "should move, or choose another type."
-    )
-
-
-def _options(spec: Spec, table: str, name: str) -> list[tuple[str, dict[str, Any]]]:
-    up = {"type": "move", "axis": [0.0, 0.0, 1.0]}
-    if table == "telescopes":
-        return [(name, {"type": "length", "points": list(spec.telescopes[name])})]
-    if table == "wheels":
-        rise = up | {"point": spec.wheels[name].centre}
-        return [("travel", rise), ("travel", {"type": "contact", "wheel": name})]
-    own = [point for point in spec.bodies[name] if GROUND not in spec.holders[point]]
-    found: list[tuple[str, dict[str, Any]]] = []
-    for joint in spec.joints.values():
-        free = [point for point in spec.bodies[name] if joint.on not in spec.holders[point]]
-        if joint.body == name and joint.axis and free:
-            along = {"on": joint.on, "axis": list(joint.axis)}
-            found.append((name, {"type": "move", "point": free[0], **along}))
-            found += [(name, {"type": "angle", "body": name, **along})] * (joint.type == "cylinder")
-    for other in sorted(spec.bodies, key=lambda body: body != GROUND):
-        if other != name and len(pins := roles.shared_with(spec, name, other)) == 2:
-            found.append((name, {"type": "angle", "body": name, "on": other, "axis": pins[::-1]}))
-    for key, wheel in spec.wheels.items():
-        found += _options(spec, "wheels", key) if wheel.centre in own else []
-    for key, ends in spec.telescopes.items():
-        found += _options(spec, "telescopes", key) if set(ends) & set(spec.bodies[name]) else []
-    if name != GROUND:
-        found += [(name, up | {"point": point}) for point in own[-1:]]
-        found.append((name, {"type": "angle", "body": name, "axis": _shaft(spec, name)}))
-    return found
-
-
-def _shaft(spec: Spec, body: str) -> list[Any]:
-    """A body on balls or universals turns about the line between its first two; else about Z."""
-    joints = [point for point in spec.bodies[body] if len(spec.holders[point]) > 1]
-    return joints[:2] if len(joints) > 1 else [0.0, 0.0, 1.0]
 
 
 def blank(document: Document, table: str, point: str, name: str) -> tuple[str, Any]:

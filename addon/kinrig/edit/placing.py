@@ -58,6 +58,20 @@ def settle(root: Any) -> None:
     )
 
 
+def meant_for(root: Any, name: str, found: Round) -> str:
+    """A whole tyre or rim marks a wheel's centre, though its spindle may be the next to place."""
+    unit = storage.unit_length(root.kinrig)
+    for wheel in root.kinrig.wheels:
+        waiting = wheel.spindle == name and states(root).get(wheel.centre) in ("open", "aligned")
+        if waiting and _is_tyre_shaped(found) and found.radius > 0.5 * wheel.radius * unit:
+            return str(wheel.centre)
+    return name
+
+
+def _is_tyre_shaped(found: Round) -> bool:
+    return 0.15 * found.radius < found.length < 2.5 * found.radius
+
+
 def put_on_axis(root: Any, spec: Spec, name: str, found: Round) -> list[str]:
     """Put a hardpoint at a hole's centre, and those that share its axis, if still free, on that.
 
@@ -80,7 +94,7 @@ def put_on_axis(root: Any, spec: Spec, name: str, found: Round) -> list[str]:
         put(root, name, found.centre * [1, 0, 1] + [0, math.copysign(half, before[name][1]), 0])
     unit = storage.unit_length(root.kinrig)
     for wheel in root.kinrig.wheels:
-        if wheel.centre == name and 0.15 * found.radius < found.length < 2.5 * found.radius:
+        if wheel.centre == name and _is_tyre_shaped(found):
             wheel.radius, wheel.width = (float(f"{v / unit:.5g}") for v in found[2:])
     return aligned
 

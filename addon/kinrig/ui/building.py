@@ -9,10 +9,10 @@ from bpy.props import BoolProperty, EnumProperty
 from kincore import MechanismError
 from kincore.model.spec import GROUND
 
-from ..edit import joining, rounds, selection
+from ..edit import driving, joining, rounds, selection
 from ..edit.assembling import Assembly
 from ..edit.meeting import Meeting
-from ..rig import binding
+from ..rig import binding, cache
 from ..rig.groups import INPUT_TYPES, JOINT_TYPES, choices
 from ..rig.meshes import transformed
 from . import settings
@@ -77,7 +77,9 @@ class KINRIG_OT_add_joint(_OnParts, bpy.types.Operator):
         point, sure = assembly.join(self.type, moving, base, self.fixed, at, exact, axis)
         assembly.finish()
         settings.show(context, "points", point)
-        if not sure:
+        if self.type == "telescope":
+            self.report({"INFO"}, "Now snap its two ends, under Hardpoints")
+        elif not sure:
             where = "at the 3D cursor" if base is None else "at a guess"
             self.report(
                 {"WARNING"}, f"Placed {where}. Check it, and snap its hardpoints if need be"
@@ -140,8 +142,10 @@ class KINRIG_OT_add_input(DesignAction, bpy.types.Operator):
                     "that other inputs follow, add a Control."
                 )
             owner = "bodies", GROUND
-        label, entry = joining.input_for(assembly.design.spec, *owner, kind)
+        label, entry = driving.input_for(assembly.design.spec, *owner, kind)
         name = joining.add_entry(assembly.document, "inputs", label, entry)
+        if cache.of(active_root(context)).freedoms:  # so no input has been animated yet
+            driving.fit_ranges(assembly.document)
         assembly.finish()
         settings.show(context, "inputs", name)
 

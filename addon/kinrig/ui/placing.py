@@ -71,7 +71,9 @@ class KINRIG_OT_snap(DesignAction, bpy.types.Operator):
             spec = (
                 design.spec if design and name in design.spec.points else design_now(context).spec
             )
-            if aligned := placing.put_on_axis(root, spec, name, rounds.hole(places, mesh.edges)):
+            found = rounds.hole(places, mesh.edges)
+            name = placing.meant_for(root, name, found)
+            if aligned := placing.put_on_axis(root, spec, name, found):
                 self.report({"INFO"}, f"Placed '{name}', and lined up {listed(aligned)}")
         elif self.to == "ball":
             placing.put(root, name, rounds.ball(places))

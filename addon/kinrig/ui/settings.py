@@ -85,7 +85,8 @@ def _set_point(rows: Any, index: int) -> None:
         wanted = root.kinrig.points[index].object
         on_rig = _selected_point(context, root) is not None or objects.selected[:] == [root]
         if on_rig and context.mode == "OBJECT":
-            objects.active.select_set(False) if objects.active else None
+            if objects.active:
+                objects.active.select_set(False)
             if wanted and objects.get(wanted.name) == wanted:
                 wanted.select_set(True)
                 objects.active = wanted

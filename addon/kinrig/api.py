@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import bpy
 import numpy as np
 
 from kincore import Mechanism, MechanismError, load
+from kincore.clash.findings import Clash, finished
 from kincore.mechanism import checked_values
 from kincore.model import fields
 from kincore.model.errors import unknown
 
+from .clash import check, envelope
+from .clash.cast import checked_pairs, stored_pairs
 from .edit import structure
 from .parts import stand_ins
 from .rig import baking, binding, live, own_bones, sliders, unbinding
@@ -126,6 +130,40 @@ class Rig:
         """Remove the baked keys and go live again."""
         baking.unbake(self._root)
         refresh(self._root)
+
+    def clashes(
+        self,
+        clearance: float = 0,
+        objects: Iterable[bpy.types.Object] | None = None,
+        *,
+        over: str = "ranges",
+        ignore: Iterable[Sequence[bpy.types.Object]] = (),
+        frames: Sequence[float] | None = None,
+    ) -> list[Clash]:
+        """The pairs that touch or come nearer than `clearance`: each at its worst, nearest first.
+
+        `over` is "ranges" (every combination of the inputs), "animation" (`frames` is the first
+        and last, by default the scene's) or "pose". `objects` defaults to all that is visible; one
+        that is not bound stands still. The pairs in `ignore` and those that the scene ignores are
+        left out.
+        """
+        ignore = checked_pairs(ignore) + stored_pairs(bpy.context.scene)
+        return finished(check(self._root, over, clearance, objects, ignore, frames)).pairs
+
+    def envelope(
+        self,
+        objects: Iterable[bpy.types.Object],
+        *,
+        over: str = "ranges",
+        margin: float = 0,
+        detail: float | None = None,
+        frames: Sequence[float] | None = None,
+    ) -> bpy.types.Object:
+        """Add a closed mesh that holds the objects at every pose, with `margin` to spare.
+
+        `over` is "ranges" or "animation". `detail` is the size of the mesh's faces.
+        """
+        return finished(envelope.envelope(self._root, objects, over, margin, detail, frames))
 
     def delete(self) -> None:
         """Delete the rig, and leave what was bound to it as it was before."""

@@ -21,7 +21,7 @@ from ..rig.properties import is_root, root_of
 from ..rig.targets import targets_of
 from . import deforming
 from .mounts import Handle, Mount, Mounts
-from .surfaces import may_have_faces, surfaces_of
+from .surfaces import shown, surfaces_of
 
 _ROUNDING = 2e-6  # scales that differ by less are equal but for float32
 
@@ -62,9 +62,9 @@ class Cast:
         self.notes: list[str] = []
         self.pieces: list[Piece] = []
         self.blended: list[str] = []  # skinned so that they bend
-        ignored = [_checked_pair(pair) for pair in _sequence(ignore, "`ignore` takes pairs")]
+        ignored = checked_pairs(ignore)
         if objects is None:
-            items = [i for i in context.view_layer.objects if may_have_faces(i) and i.visible_get()]
+            items = shown()
         else:
             items = list(dict.fromkeys(_objects(objects, "`objects` takes objects")))
         self.solids = Solids(Forest(self._read(items, depsgraph)))
@@ -145,6 +145,17 @@ def _checked_roots(given: Any) -> list[Any]:
         if not is_root(root):
             raise MechanismError(f"'{root.name}' is not the root of a rig. Give `rig.root`.")
     return roots
+
+
+def checked_pairs(given: Any) -> list[list[Any]]:
+    return [_checked_pair(pair) for pair in _sequence(given, "`ignore` takes pairs")]
+
+
+def stored_pairs(scene: Any) -> list[list[Any]]:
+    """Those that a scene ignores. One whose object has been deleted is void."""
+    settings = getattr(getattr(scene, "kinrig", None), "clash", None)
+    pairs = ([item.first, item.second] for item in getattr(settings, "ignored", ()))
+    return [pair for pair in pairs if all(pair)]
 
 
 def _checked_pair(given: Any) -> list[Any]:

@@ -48,7 +48,7 @@ def check(
     clearance = checked_clearance(clearance)
     if swing is not None and not (isinstance(swing, Real) and 0 < float(swing) <= 180):
         raise MechanismError(f"A swing limit of {swing!r} means nothing. Give 0 to 180 degrees.")
-    span = _checked_frames(frames)
+    span = checked_frames(frames)
     cast = Cast(roots, objects, ignore)
     course = Animated(cast, *span) if over == "animation" else Still(cast)
     course = OverRanges(cast) if over == "ranges" else course
@@ -94,7 +94,7 @@ def checked_clearance(clearance: Any) -> float:
     return float(clearance)
 
 
-def _checked_frames(frames: Any) -> tuple[float, float]:
+def checked_frames(frames: Any) -> tuple[float, float]:
     scene: Any = bpy.context.scene
     if frames is None:
         return scene.frame_start, scene.frame_end

@@ -24,11 +24,11 @@ from ..parts.materials import new_material
 from ..rig.build import new_object
 from .animation import Animated
 from .cast import Cast, Rig
-from .checking import _checked_frames
+from .checking import checked_frames
 from .motions import OverRanges
 from .mounts import Mount, Ride
+from .surfaces import ENVELOPE
 
-TAG = "kinrig_envelope"
 _OVER = ("ranges", "animation")
 _MATERIAL, _COLOUR = "KinRig envelope", (0.1, 0.55, 0.9, 0.3)
 _LOCKED_EFFORT = 8.0  # a pose that is out of reach is slow to solve
@@ -53,7 +53,7 @@ def envelope(
     for name, value in (("margin", margin), ("detail", 1 if detail is None else detail)):
         if not isinstance(value, Real):
             raise MechanismError(f"An envelope cannot have a {name} of {value!r}. Give a number.")
-    span, cast = _checked_frames(frames), Cast([root], () if objects is None else objects, ())
+    span, cast = checked_frames(frames), Cast([root], () if objects is None else objects, ())
     if not cast.pieces:
         raise MechanismError("There is nothing to sweep. Choose a mesh that has faces.")
     if cast.blended:
@@ -79,8 +79,8 @@ def envelope(
     found = yield from scaled(swept.sweep(movers, margin, detail), 0.0, 0.99)
     names = {piece.name for piece in cast.pieces}
     made = _add(rig.root, f"{names.pop() if len(names) == 1 else rig.name} envelope", found, cast)
-    made[TAG] = {"over": over, "margin": float(margin), "detail": float(found.detail)}
-    made[TAG].update({"excess": float(found.excess), "units": rig.design.spec.units})
+    made[ENVELOPE] = {"over": over, "margin": float(margin), "detail": float(found.detail)}
+    made[ENVELOPE].update({"excess": float(found.excess), "units": rig.design.spec.units})
     return made
 
 

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import bpy
 import numpy as np
 
 from kincore import MechanismError
@@ -22,9 +21,8 @@ from kincore.solve.system import Array
 
 from .animation import Animated
 from .cast import Cast
-from .envelope import TAG
 from .motions import OverRanges
-from .surfaces import may_have_faces
+from .surfaces import shown
 
 SUFFIXES = (".csv", ".json", ".html")
 
@@ -67,10 +65,8 @@ def _sights(report: Report, roots: Any) -> dict[int, clash_pictures.Sight]:
     pairs = {number: pair for number, pair in pairs.items() if all(map(_exists, pair.objects))}
     if not pairs:
         return {}
-    context: Any = bpy.context
-    shown = [i for i in context.view_layer.objects if may_have_faces(i) and i.visible_get()]
     named = [item for pair in pairs.values() for item in pair.objects]
-    cast, sights = Cast(roots, named + [item for item in shown if TAG not in item], ()), {}
+    cast, sights = Cast(roots, named + shown(), ()), {}
     for number, pair in pairs.items():
         ends, meshes = np.array(report.points(pair)), []
         for (vertices, triangles), matrix in zip(

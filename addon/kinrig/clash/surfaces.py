@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import bpy
 import numpy as np
 
 from kincore.clash.forest import Mesh
@@ -12,10 +13,18 @@ from kincore.solve.system import Array
 
 from .mounts import Handle
 
+ENVELOPE = "kinrig_envelope"  # the property that marks one
 _WITH_FACES = ("MESH", "CURVE", "SURFACE", "FONT", "META")
 
 
-def may_have_faces(item: Any) -> bool:
+def shown() -> list[Any]:
+    """What a check takes by default. An envelope holds its parts by design, so it is left out."""
+    context: Any = bpy.context
+    items = (item for item in context.view_layer.objects if item and _may_have_faces(item))
+    return [item for item in items if item.visible_get() and ENVELOPE not in item]
+
+
+def _may_have_faces(item: Any) -> bool:
     return bool(item.type in _WITH_FACES or item.is_instancer or item.modifiers)
 
 

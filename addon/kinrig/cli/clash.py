@@ -18,6 +18,7 @@ from kincore.model.errors import unknown
 
 from .. import add
 from ..clash import check, report
+from ..clash.cast import stored_pairs
 from . import session
 
 
@@ -42,9 +43,9 @@ def clash(options: argparse.Namespace) -> int:
         rigs = [add(options.source)]
     roots, scene = [rig.root for rig in rigs], bpy.context.scene
     objects = [item for name in options.objects for item in _named(scene, name)] or None
-    ignore = _stored_pairs(scene)
+    ignore = stored_pairs(scene)
     for first, second in options.ignore:
-        ignore += [(a, b) for a in _named(scene, first) for b in _named(scene, second)]
+        ignore += [[a, b] for a in _named(scene, first) for b in _named(scene, second)]
     findings = finished(
         check(roots, over, options.clearance, objects, ignore, frames, options.swing, options.all)
     )
@@ -66,10 +67,3 @@ def _named(scene: Any, name: str) -> list[Any]:
     if not found:
         raise unknown("object", name, [item.name for item in scene.objects if item.type == "MESH"])
     return found
-
-
-def _stored_pairs(scene: Any) -> list[tuple[Any, Any]]:
-    """Those that the .blend ignores. One whose object has been deleted is void."""
-    settings = getattr(getattr(scene, "kinrig", None), "clash", None)
-    pairs = ((item.first, item.second) for item in getattr(settings, "ignored", ()))
-    return [pair for pair in pairs if all(pair)]

@@ -12,6 +12,7 @@ from . import (
     baking,
     binding,
     building,
+    clashes,
     entries,
     files,
     guessing,
@@ -23,7 +24,9 @@ from . import (
 )
 
 _OPERATORS = (adding, files, placing, building, entries, binding, guessing, measuring, baking)
-_CLASSES = [cls for module in (settings, *_OPERATORS, panels, viewport) for cls in module.CLASSES]
+_CLASSES = [
+    cls for module in (settings, *_OPERATORS, clashes, panels, viewport) for cls in module.CLASSES
+]
 _MENUS = (
     (bpy.types.VIEW3D_MT_add, adding.draw_in_add_menu),
     (bpy.types.TOPBAR_MT_file_import, files.draw_in_import_menu),
@@ -45,11 +48,13 @@ def register() -> None:
     for menu, draw in _MENUS:
         menu.append(draw)
     settings.register()
+    clashes.register()
     viewport.register()
 
 
 def unregister() -> None:
     viewport.unregister()
+    clashes.unregister()
     settings.unregister()
     for menu, draw in _MENUS:
         menu.remove(draw)

@@ -7,6 +7,7 @@ from bpy.props import (
     BoolProperty,
     CollectionProperty,
     EnumProperty,
+    FloatProperty,
     IntProperty,
     PointerProperty,
     StringProperty,
@@ -35,6 +36,17 @@ TABLES = [
     ("inputs", "Inputs", "What moves the mechanism"),
     ("vehicle", "File", "The mechanism's name, its units and the vehicle's figures"),
 ]
+_CLASH_SWITCHES = {
+    "live": ("Live", "Turn parts red as they touch, and amber as they come near", False),
+    "selected": ("Selected Only", "Check just the selected meshes, and list every pair", False),
+    "all_rigs": ("All Rigs", "Combine the ranges of every rig. Else the others stand still", False),
+    "curve": ("Curve", "Draw the least clearance as a curve in the viewport", True),
+}
+_OVER = [
+    ("ranges", "Ranges", "Every combination of the inputs' ranges"),
+    ("animation", "Animation", "The scene's frames, and all between them"),
+    ("pose", "Pose", "The present pose"),
+]
 
 
 class KinRigView(bpy.types.PropertyGroup):
@@ -47,8 +59,33 @@ class KinRigView(bpy.types.PropertyGroup):
     }
 
 
+class KinRigPair(bpy.types.PropertyGroup):
+    first: PointerProperty(type=bpy.types.Object)
+    second: PointerProperty(type=bpy.types.Object)
+
+
+class KinRigClash(bpy.types.PropertyGroup):
+    __annotations__ = {
+        key: BoolProperty(name=name, description=tip, default=on, options=set())
+        for key, (name, tip, on) in _CLASH_SWITCHES.items()
+    } | {
+        "clearance": FloatProperty(
+            name="Clearance (mm)",
+            description="Parts that come closer than this count as near",
+            default=5.0,
+            min=0.0,
+            soft_max=100.0,
+            step=50,
+            options=set(),
+        ),
+        "over": EnumProperty(name="Check Over", items=_OVER, options=set()),
+        "ignored": CollectionProperty(type=KinRigPair),
+    }
+
+
 class KinRigScene(bpy.types.PropertyGroup):
     view: PointerProperty(type=KinRigView)
+    clash: PointerProperty(type=KinRigClash)
 
 
 class KinRigRows(bpy.types.PropertyGroup):
@@ -61,6 +98,8 @@ class KinRigRows(bpy.types.PropertyGroup):
     wheels: IntProperty(name="Wheel")
     inputs: IntProperty(name="Input")
     guesses: IntProperty(name="Guess")
+    clash: IntProperty(name="Go to this pose", **callbacks.computed("clash"))
+    clash_slots: CollectionProperty(type=KinRigName)
 
 
 def _selected_point(context: Any, root: Any) -> int | None:
@@ -110,7 +149,7 @@ def swept_control(context: Any, controls: list[str]) -> str:
     return against if against in controls else next(iter(controls), "")
 
 
-CLASSES = (KinRigView, KinRigScene, KinRigRows)
+CLASSES = (KinRigView, KinRigPair, KinRigClash, KinRigScene, KinRigRows)
 
 
 def register() -> None:

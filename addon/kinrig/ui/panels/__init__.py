@@ -1,6 +1,6 @@
 """The KinRig tab of the 3D viewport's sidebar. Drawing only reads; it never poses."""
 
-from . import hardpoints, measures, parts, pose, tables
+from . import clashes, hardpoints, measures, parts, pose, tables
 
 CLASSES = (
     *pose.CLASSES,
@@ -8,4 +8,5 @@ CLASSES = (
     *tables.CLASSES,
     *parts.CLASSES,
     *measures.CLASSES,
+    *clashes.CLASSES,
 )

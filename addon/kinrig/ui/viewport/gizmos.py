@@ -63,7 +63,7 @@ class KINRIG_GGT_inputs(bpy.types.GizmoGroup):
     bl_label = "KinRig Inputs"
     bl_space_type = "VIEW_3D"
     bl_region_type = "WINDOW"
-    bl_options: Any = {"3D", "PERSISTENT", "SHOW_MODAL_ALL"}  # noqa: RUF012
+    bl_options: Any = {"3D", "PERSISTENT"}  # noqa: RUF012
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -74,7 +74,7 @@ class KINRIG_GGT_inputs(bpy.types.GizmoGroup):
             arrow: Any = self.gizmos.new("GIZMO_GT_arrow_3d")
             arrow.color, arrow.color_highlight = _COLOURS[index % len(_COLOURS)], (1.0, 1.0, 1.0)
             arrow.alpha, arrow.alpha_highlight, arrow.line_width = 0.9, 1.0, 3.0
-            arrow.scale_basis, arrow.hide, arrow.use_draw_modal = _LENGTH, True, True
+            arrow.scale_basis, arrow.hide = _LENGTH, True
             arrow.target_set_operator("kinrig.drag")
 
     def draw_prepare(self, context: Any) -> None:

@@ -42,14 +42,20 @@ def _limits(values: Array, margin: float) -> tuple[float, float]:
 
 
 def draw(
-    context: Any, curves: Sequence[Curve], against: str, cursor: float, now: Sequence[float]
+    context: Any,
+    curves: Sequence[Curve],
+    against: str,
+    cursor: float,
+    now: Sequence[float],
+    column: int = 0,
 ) -> None:
-    """`now` holds each curve's value at the present pose."""
+    """`now` holds each curve's value at the present pose. Columns count from the right."""
     size = pen.scale()
     sidebar = sum(r.width for r in context.area.regions if r.type == "UI" and r.width > 1)
     right = (
         context.region.width - sidebar * context.preferences.system.use_region_overlap - _PAD * size
     )
+    right -= column * (_WIDTH + _PAD) * size
     left, bottom = right - _WIDTH * size, _PAD * size
     count = min(len(curves), max(1, int((context.region.height / size - 330) // _HEIGHT)))
     if not curves:

@@ -23,10 +23,9 @@ from ...rig.targets import targets_of, to_blender
 from .. import settings
 from ..base import active_root, scene_roots, spoken
 from ..measuring import watched
-from . import gizmos, graph, pen, tint
-from .pen import Colour
+from . import gaps, gizmos, graph, pen, tint
+from .pen import AMBER, RED, WHITE, Colour, washed
 
-RED, AMBER, WHITE = (1.0, 0.1, 0.07, 1.0), (1.0, 0.68, 0.05, 1.0), (0.95, 0.95, 0.95, 1.0)
 _LOOSE = (1.0, 0.9, 0.1, 1.0)
 _STYLES: dict[object, tuple[Colour, float]] = {
     "link": ((0.55, 0.85, 1.0, 0.75), 1.5),
@@ -68,10 +67,6 @@ def _colour(state: State) -> Colour | None:
     return {"loose": _LOOSE, "locked": RED, "unreached": RED}.get(state.kind)
 
 
-def washed(colour: Colour, strength: float = 0.3) -> Colour:
-    return *colour[:3], strength
-
-
 def _tints(context: Any, root: Any, state: State) -> dict[Any, Colour]:
     colours: dict[Any, Colour] = {}
     if colour := _colour(state):
@@ -96,7 +91,7 @@ def draw_in_space() -> None:
     context: Any = bpy.context
     shown = _shown(context)
     gpu.state.depth_test_set("NONE")
-    colours: dict[Any, Colour] = {}
+    colours = gaps.tints(context) if context.space_data.overlay.show_overlays else {}
     for root, state, _ in shown:
         colours |= _tints(context, root, state)
     tint.draw(context, colours)
@@ -129,6 +124,9 @@ def draw_on_screen() -> None:
             _draw_chosen(context, root)
             gizmos.draw_names(context, root)
             _draw_graph(context, root)
+    if context.space_data.overlay.show_overlays:
+        gaps.draw_lines(context)
+        gaps.draw_curve(context, column=int(context.scene.kinrig.view.graph))
     gpu.state.blend_set("NONE")
 
 

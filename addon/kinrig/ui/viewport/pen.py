@@ -16,7 +16,12 @@ from numpy.typing import ArrayLike
 from kincore.solve.system import Array
 
 Colour = tuple[float, float, float, float]
+RED, AMBER, WHITE = (1.0, 0.1, 0.07, 1.0), (1.0, 0.68, 0.05, 1.0), (0.95, 0.95, 0.95, 1.0)
 _TEXT = 11
+
+
+def washed(colour: Colour) -> Colour:
+    return *colour[:3], 0.3
 
 
 @contextlib.contextmanager

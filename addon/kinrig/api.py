@@ -45,6 +45,11 @@ def refresh(root: Any) -> None:
     context.view_layer.update()
 
 
+def _refuse_idle_frames(over: str, frames: Any) -> None:
+    if frames is not None and over != "animation":
+        raise MechanismError('`frames` is for an animation. Leave it out, or add over="animation".')
+
+
 class Rig:
     """Lengths and angles are in the mechanism's units. Bad input raises `kincore.MechanismError`.
 
@@ -147,6 +152,7 @@ class Rig:
         that is not bound stands still. The pairs in `ignore` and those that the scene ignores are
         left out.
         """
+        _refuse_idle_frames(over, frames)
         ignore = checked_pairs(ignore) + stored_pairs(bpy.context.scene)
         return finished(check(self._root, over, clearance, objects, ignore, frames)).pairs
 
@@ -163,6 +169,7 @@ class Rig:
 
         `over` is "ranges" or "animation". `detail` is the size of the mesh's faces.
         """
+        _refuse_idle_frames(over, frames)
         return finished(envelope.envelope(self._root, objects, over, margin, detail, frames))
 
     def delete(self) -> None:

@@ -80,7 +80,7 @@ class _Drift:
         return dot(self._misses[side, :3], extents) + self._misses[side, 3]
 
 
-def _axis(cells: Cells, cell: Index, losses: Array, miss: Array) -> Index:
+def _axis(cells: Cells, cell: Index, losses: Array, miss: Array | float) -> Index:
     """The axis that costs the most."""
     if len(cells.axes) == 1:
         return np.zeros(len(cell), int)
@@ -144,7 +144,7 @@ def between_polygons(
     centres, own = columns(cells.centres, cell), [forest.corners(side) for side in nodes]
     world, points = _meet(centres, own)
     distance = length(points[1] - points[0])
-    witnesses = [(np.arange(len(cell)), Witness(distance, points))]
+    witnesses: list[tuple[Index, Witness]] = [(np.arange(len(cell)), Witness(distance, points))]
     if not len(cells.axes):
         return Bound(distance, distance, np.zeros(len(cell), int)), witnesses
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..solve.system import Array
-from .columns import Index, with_room
+from .columns import Index, Mask, with_room
 from .motion import Motion, steadied
 from .pace import Steps
 from .pairs import Pairs
@@ -124,14 +124,14 @@ class Cells:
         if not len(self.axes):
             return
         widths = (self.high[cells] - self.low[cells])[:, self.axes]
-        divisible = widths > self._finest
+        divisible: Mask = widths > self._finest
         frames, shape = steadied(world[:, :, 0]), stencil(len(self.axes))
         frames = (np.linalg.inv(frames[:, :1]) @ frames)[:, :, :3]
         radii = self._pairs.radii[self.pair[cells]]
         bent = np.zeros_like(widths)
         for index, side in enumerate(self.sides):
             moves = (frames @ world[:, :, side]).reshape(*world.shape[:2], 12)
-            moves = (moves - moves[:, :1]) * divisible.any(axis=1)[:, None, None]
+            moves = (moves - moves[:, :1]) * np.reshape(divisible.any(axis=1), (-1, 1, 1))
             self.terms[cells, index] = (shape.fit @ moves).reshape(len(cells), -1, 3, 4)
             misses = abs(shape.misfit @ moves).max(axis=1)
             self.misses[cells, index] = SAFETY * misses.reshape(-1, 3, 4)

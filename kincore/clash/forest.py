@@ -39,7 +39,7 @@ class Forest:
         self.numbers = np.zeros(0, np.int32)  # its triangle in that mesh, or -1 above those
         self._children = np.zeros((0, 2), np.int32)  # the first, and how many
         self._corners = np.zeros((0, 4), np.int32)  # a triangle has its sharpest one twice
-        self._vertices = np.zeros((0, 3))
+        self._vertices: Array = np.zeros((0, 3))
         self._node_count = self._vertex_count = 0
 
     def grow(self) -> Steps[None]:

@@ -23,7 +23,7 @@ _BATCH = 4096
 
 
 class Site(NamedTuple):
-    """A joint's line, or with equal ends its point, and the least and greatest radius of its zone."""
+    """A joint's line, or with equal ends its point, and the bounds of its zone's radius."""
 
     start: Array
     end: Array
@@ -83,7 +83,7 @@ def meetings(forest: Forest, both: tuple[Placed, Placed], site: Site) -> Steps[A
         nodes = nodes[:, gaps <= _PLAY * site.least]
         looks = (_look(forest, placed, site, own) for placed, own in zip(both, nodes, strict=True))
         centres, near, sizes = map(np.array, zip(*looks, strict=True))
-        near, done = near.all(axis=0), (sizes <= 1).all(axis=0)
+        near, done = near[0] & near[1], sizes.max(axis=0) <= 1
         found.append(centres[..., near & done].mean(axis=0))
         later = []
         for side in (0, 1):

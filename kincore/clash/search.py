@@ -29,7 +29,7 @@ class Search:
         self._pairs, self._cells, self._tally = pairs, cells, tally
 
     def run(self, roots: Index) -> Steps[None]:
-        items = np.zeros(len(roots), _ITEM)
+        items: Items = np.zeros(len(roots), _ITEM)
         items["cell"], items["lower"] = roots, -np.inf
         items["nodes"] = self._pairs.roots[self._cells.pair[roots]]
         items = self._bounded(self._open(items.compress((items["nodes"] >= 0).all(axis=1))))

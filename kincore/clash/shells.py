@@ -76,7 +76,7 @@ def _without_free_edges(faces: Index) -> Mask:
     """What is left once repeated faces, and every sheet with a free edge, are taken away."""
     faces = np.sort(faces, axis=1)
     order = np.lexsort(faces.T)
-    kept = (np.diff(faces, axis=1) > 0).all(axis=1)
+    kept: Mask = (faces[:, 0] < faces[:, 1]) & (faces[:, 1] < faces[:, 2])
     kept[order[1:]] &= np.diff(faces[order], axis=0).any(axis=1)
     keys = faces[:, [0, 0, 1]] * (faces.max() + 1) + faces[:, [1, 2, 2]]
     while kept.any():

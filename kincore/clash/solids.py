@@ -10,8 +10,9 @@ from .forest import Forest
 from .pace import Steps
 from .shells import OPEN, ORIENTED, UNORIENTED, Shells, shells_of
 
+_PHASES = np.array([[0.4], [1.9], [0.7]])
 # Spread round the sphere, and along nothing that a model is likely to line up with.
-_WAYS = unit(np.sin(np.outer([1.3247, 2.7183, 4.6692], np.arange(1, 12)) + [[0.4], [1.9], [0.7]]))
+_WAYS = unit(np.sin(np.outer([1.3247, 2.7183, 4.6692], np.arange(1, 12)) + _PHASES))
 _VOTERS = 3  # rays that suffice where the faces are oriented
 _BATCH = 16384
 
@@ -54,7 +55,7 @@ class Solids:
         """For each ray: its signed crossings of oriented faces, and its crossings of the others."""
         forest, count = self.forest, starts.shape[1]
         found = np.zeros((2, count))
-        stack = [(np.arange(count), np.full(count, forest.roots[mesh]))]
+        stack: list[tuple[Index, Index]] = [(np.arange(count), np.full(count, forest.roots[mesh]))]
         while stack:
             rays, nodes = stack.pop()
             if len(rays) > _BATCH:

@@ -63,7 +63,7 @@ def contacts(scene: Scene, pairs: Index, known: Array, aim: Aim) -> Steps[list[C
 
 
 class _End(NamedTuple):
-    """One face of a span's box, and the slab in which the touch begins or ends. Both are updated."""
+    """One face of a span's box, and the slab where the touch begins or ends. Both are updated."""
 
     pair: int
     box: Array
@@ -78,7 +78,7 @@ def _narrow(scene: Scene, ends: list[_End], aim: Aim) -> Steps[None]:
     slices = np.repeat([end.slab for end in ends], _SLICES, axis=0)
     by_end = slices.reshape(len(ends), _SLICES, 2, -1)
     for end, own in zip(ends, by_end, strict=True):
-        cuts = np.linspace(*end.slab[:, end.axis], _SLICES + 1)
+        cuts = np.linspace(end.slab[0, end.axis], end.slab[1, end.axis], _SLICES + 1)
         own[:, 0, end.axis], own[:, 1, end.axis] = cuts[:-1], cuts[1:]
     pairs = np.repeat([end.pair for end in ends], _SLICES)
     tally = yield from scene.answer(scene.within(pairs, slices[:, 0], slices[:, 1]), aim)

@@ -99,7 +99,7 @@ def _curves(
     """The least distance of the listed pairs that move, through the worst pose along each axis."""
     moving = [approach for approach in approaches if scene.moved[approach.pair].any()]
     pairs: Index = np.array([approach.pair for approach in moving], int)
-    curves = []
+    curves: list[tuple[int, Array, Array]] = []
     for axis, knots in enumerate(scene.motion.knots if moving else ()):
         if knots[0] == knots[-1]:
             continue

@@ -26,7 +26,7 @@ class Tally:
         self.pair = np.zeros(groups, int)
         self.poses, self.points = np.zeros((groups, parameters)), np.zeros((groups, 2, 3))
         self.spent = np.zeros(groups)
-        self.needed = np.full(groups, aim.cutoff)  # only a bound above this settles anything
+        self.needed: Array = np.full(groups, aim.cutoff)  # only a bound above it settles anything
 
     @property
     def doubt(self) -> Array:

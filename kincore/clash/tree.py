@@ -92,4 +92,4 @@ def _boxes(origins: Array, axes: Array, low: Array, high: Array, margin: Array) 
     boxes = np.empty((len(origins), 4, 3), np.float32)
     boxes[:, 0] = origins + np.einsum("ni,nij->nj", (low + high) / 2, axes)
     boxes[:, 1:] = axes * ((high - low) / 2 + margin)[..., None]
-    return boxes  # type: ignore[return-value]
+    return boxes

@@ -1,4 +1,4 @@
-"""A whole clash check of some rigs: at the present pose, along the animation, or over the ranges."""
+"""A whole clash check of some rigs: at one pose, along the animation, or over the ranges."""
 
 from __future__ import annotations
 
@@ -112,7 +112,7 @@ def checked_frames(frames: Any) -> tuple[float, float]:
 
 def _rigid_notes(cast: Cast) -> list[str]:
     """What follows the inputs by other means than riding on a part cannot be foreseen."""
-    led = [mount.doubt for mount in (item.mount for item in (*cast.pieces, *cast.rigs))]
+    led = [piece.mount.doubt for piece in cast.pieces] + [rig.mount.doubt for rig in cast.rigs]
     shaped = [piece.name for piece in cast.pieces if is_shaped_by_a_rig(piece.item, cast.mounts)]
     if not (names := [*filter(None, led), *shaped]):
         return []

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from kincore.clash import limits
+from kincore.clash.columns import Index
 from kincore.clash.findings import Moment, Unreached, Usage
 from kincore.clash.motion import Motion
 from kincore.clash.ranges import knots_of
@@ -23,7 +24,7 @@ class Still:
 
     def __init__(self, cast: Cast) -> None:
         self.cast = cast
-        self.carriers = np.zeros(len(cast.pieces), int)
+        self.carriers: Index = np.zeros(len(cast.pieces), int)
         self.motion = Motion(lambda poses: np.tile(np.eye(4), (len(poses), 1, 1, 1)))
         self.axes: list[tuple[str, str]] = []  # each parameter's name and unit
         self.notes: list[str] = []

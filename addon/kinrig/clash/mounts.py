@@ -79,7 +79,7 @@ class Mounts:
         return Mount(None, mover, doubt)
 
     def is_of_a_rig(self, source: Any) -> bool:
-        """Whether something that a driver, constraint or modifier reads is in a rig of the check."""
+        """Whether what a driver, constraint or modifier reads is in a rig of the check."""
         return hasattr(source, "matrix_world") and root_of(source) in self._roots
 
     def _may_move(self, handle: Handle) -> bool:

@@ -1,4 +1,4 @@
-"""From moving meshes to their envelope. docs/clash-reports.md has the argument for its bounds."""
+"""From moving meshes to their envelope. docs/clash-method.md has the argument for its bounds."""
 
 from __future__ import annotations
 

@@ -6,7 +6,9 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
+import kinrig
 from kincore.model.spec import METRES_PER_UNIT
+from kinrig.compat import curves_of
 
 
 def go_to(time):
@@ -89,3 +91,38 @@ def placed(rig, values, body, places):
     world = np.array(rig.root.matrix_world)
     matrix = world @ frame @ np.linalg.inv(world)
     return places @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def reopen(path):
+    bpy.ops.wm.save_as_mainfile(filepath=str(path))
+    bpy.ops.wm.open_mainfile(filepath=str(path))
+
+
+def bouncing(output="objects", stand_ins=False):
+    """A corner whose travel runs evenly from -40 at frame 1, through 0 at 6, to 40 at 11."""
+    rig = kinrig.add("double_wishbone", output, stand_ins=stand_ins)
+    rig.key("travel", -40, frame=1)
+    rig.key("travel", 40, frame=11)
+    for key in curves_of(rig.root)[0].keyframe_points:
+        key.interpolation = "LINEAR"
+    return rig
+
+
+def armature_object(name, bones):
+    """`bones` gives each one's head, tail and parent. One at its parent's tail is connected."""
+    item = bpy.data.objects.new(name, bpy.data.armatures.new(name))
+    bpy.context.scene.collection.objects.link(item)
+    select(item)
+    bpy.ops.object.mode_set(mode="EDIT")
+    for label, (head, tail, parent) in bones.items():
+        bone = item.data.edit_bones.new(label)
+        bone.head, bone.tail, bone.roll = head, tail, 0.4
+        if parent:
+            bone.parent = item.data.edit_bones[parent]
+            bone.use_connect = bone.head == bone.parent.tail
+    bpy.ops.object.mode_set(mode="OBJECT")
+    return item
+
+
+def assert_at(item, places, tolerance=2e-6):
+    np.testing.assert_allclose(vertices(item), places, rtol=0, atol=tolerance)

@@ -35,7 +35,7 @@ def test_the_rest_of_the_format_survives_blender():
 
 
 def test_the_main_job_by_operators(scene):
-    bpy.ops.kinrig.add(template="macpherson", both_sides=True, output="armature")
+    bpy.ops.kinrig.add(template="macpherson", side="both", output="armature")
     (rig,) = kinrig.rigs()
     own = mesh_object("own", [(0, -0.765, 0.305)])
     own.select_set(True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import bpy
@@ -12,11 +13,13 @@ from kincore import MechanismError
 from kincore.model.errors import unknown
 from kincore.solve.system import Array
 
-from . import live, origins, springs
+from . import leaders, live, origins, springs
 from .bones import seat_bones
 from .build import add_parts
 from .design import Design
 from .layout import half_name
+from .properties import exists, root_of
+from .spaces import lineage, parent_bone, parent_space, world_of
 from .targets import Target, design_matrix, targets_of, to_blender
 
 
@@ -25,52 +28,75 @@ def bind(root: Any, child: Any, name: str) -> None:
     refuse_unbindable(root, child)
     context: Any = bpy.context
     design = live.design_of(root, context.evaluated_depsgraph_get())
+    former = carrier_of(targets_of(root), child)
     space = design_space(root, design, child)
     middle = space @ np.array(child.matrix_basis) @ [*np.mean(child.bound_box, axis=0), 1]
     target = target_for(root, design, name, middle[:3])
-    origins.remember(root, child)
+    origins.remember(root, child, world_of(root) @ space if child.parent else np.eye(4))
     target.adopt(child, np.linalg.solve(design_matrix(design, target), space))
-    if design.parts[target.name].stretches:
-        springs.measure(root, design, target)
+    springs.measure(root, design, {target.name, (former or target).name})
     context.view_layer.update()
 
 
 def design_space(root: Any, design: Design, child: Any) -> Array:
     """What takes an object's own transform into the root's space, with the rig at rest."""
-    world = np.array(root.matrix_world)
+    world = world_of(root)
     if abs(np.linalg.det(world)) < 1e-30:
         raise MechanismError(f"'{root.name}' is scaled to nothing. Give it a scale first.")
-    space = np.linalg.solve(world, origins.parent_space(child))
+    space = parent_space(child)
     if carrier := carrier_of(targets_of(root), child):  # undo that part's present motion
         now = np.array(carrier.bone.matrix if carrier.bone else carrier.owner.matrix_basis)
-        return design_matrix(design, carrier) @ np.linalg.solve(carrier.socket(now), space)
-    return space
+        back = world @ design_matrix(design, carrier) @ np.linalg.inv(world @ carrier.socket(now))
+        if pinned := next((m for m in _links(child, carrier) if m.parent_type == "VERTEX"), None):
+            inverse = np.linalg.pinv(np.array(pinned.matrix_parent_inverse))
+            vertex = (parent_space(pinned) @ inverse)[:, 3]  # it passes on its place, but no turn
+            back, shift = np.eye(4), back @ vertex - vertex
+            back[:, 3] += shift
+        space = back @ space
+    return np.linalg.solve(world, space)
+
+
+def _links(member: Any, last: Target | None = None) -> Iterator[Any]:
+    """An object and those that carry it, up to a part. A bound bone is carried by its leader."""
+    seen = set()
+    while member is not None and member not in seen:
+        yield member
+        if last and last.carries(member):
+            return
+        seen.add(member)
+        bone = parent_bone(member)
+        led = map(leaders.leader_of, [bone, *bone.parent_recursive] if bone else [])
+        member = next(filter(None, led), member.parent)
 
 
 def carrier_of(targets: dict[str, Target], member: Any) -> Target | None:
     """The part that an object rides on, through any chain of parents."""
-    while member is not None:
-        if carrier := next((t for t in targets.values() if t.carries(member)), None):
-            return carrier
-        member = member.parent
-    return None
+    return next((t for link in _links(member) for t in targets.values() if t.carries(link)), None)
 
 
 def target_for(root: Any, design: Design, name: str, middle: Array) -> Target:
     """A telescope stands for whichever half is nearer to `middle`, which is in the root's space."""
     spec = design.spec
-    if name not in design.parts and name in spec.telescopes:
+    refuse_unknown(design, name)
+    if name not in design.parts:
         first, second = (
             math.dist(middle / design.unit, spec.points[end]) for end in spec.telescopes[name]
         )
         name = half_name(spec, name, int(second < first))
-    if name not in design.parts:
-        raise unknown("part", name, design.parts)
     if name not in targets_of(root):
         if root.kinrig.baked:
             raise MechanismError(f"'{name}' has no keys in this bake. Unbake the rig first.")
+        if root.library or root.override_library:
+            raise MechanismError(
+                f"'{root.name}' is linked, and has no part '{name}'. Bind to it in its own file."
+            )
         add_parts(root, design, [name])
     return targets_of(root)[name]
+
+
+def refuse_unknown(design: Design, name: str) -> None:
+    if not (isinstance(name, str) and (name in design.parts or name in design.spec.telescopes)):
+        raise unknown("part", str(name), design.parts)
 
 
 def riders(root: Any) -> dict[str, list[Any]]:
@@ -95,15 +121,23 @@ def rig_objects(root: Any) -> list[Any]:
 def refuse_unbindable(root: Any, child: Any) -> None:
     if not isinstance(child, bpy.types.Object):
         raise MechanismError(f"Only an object can be bound, not {child!r}. Give a Blender object.")
+    if not exists(child):
+        raise MechanismError("That object has been deleted. Choose one that is in the scene.")
     if child.library:
         raise MechanismError(f"'{child.name}' is linked from another file. Make it local first.")
-    own, above = rig_objects(root), root.parent
-    while above is not None:
-        own.append(above)
-        above = above.parent
-    if child in own:
+    if leaders.is_leader(child) or any(child in lineage(own) for own in rig_objects(root)):
         raise MechanismError(
             f"'{child.name}' is part of the rig, or carries it. Choose a mesh of yours."
+        )
+    other = root_of(child.parent)
+    if other and child in (other.kinrig.armature, *(part.object for part in other.kinrig.parts)):
+        raise MechanismError(
+            f"'{child.name}' is a part of '{other.name}'. Bind that rig's root to carry it all."
+        )
+    if child.parent and child.parent_type in ("ARMATURE", "LATTICE"):
+        raise MechanismError(
+            f"'{child.name}' is deformed by its parent, which binding would replace. Bind "
+            f"'{child.parent.name}' instead, or deform it with a modifier."
         )
 
 
@@ -112,6 +146,7 @@ def reseat(root: Any, design: Design) -> None:
 
     Nothing that is bound moves. The caller poses the rig afterwards.
     """
+    springs.reseat(root, design)
     limit = 1e-5 * design.spec.size * design.unit
     stale = [
         target

@@ -9,8 +9,8 @@ import bpy
 from bpy.app.handlers import persistent
 
 from . import cache, live, sliders
-from .origins import release_orphans
-from .properties import is_root, root_of
+from .orphans import release_orphans
+from .properties import exists, is_root, root_of
 
 
 class _Roots:
@@ -24,17 +24,10 @@ class _Roots:
         self._found, self._count = [], -1
 
     def all(self) -> list[Any]:
-        if self._count != len(bpy.data.objects) or not all(map(_exists, self._found)):
+        if self._count != len(bpy.data.objects) or not all(map(exists, self._found)):
             self._found = [candidate for candidate in bpy.data.objects if is_root(candidate)]
             self._count = len(bpy.data.objects)
         return self._found
-
-
-def _exists(root: Any) -> bool:
-    try:
-        return bool(root.session_uid)
-    except ReferenceError:
-        return False
 
 
 _roots = _Roots()

@@ -4,56 +4,45 @@ from __future__ import annotations
 
 from typing import Any
 
-import bpy
 import numpy as np
 
 from kincore.solve.system import Array
 
-from .properties import is_held
-from .targets import Target, to_blender
+from .spaces import PARENT_KEYS, lineage, parent_bone, parent_space
+from .targets import to_blender
 
-_KEYS = ("parent_type", "parent_bone", "parent_vertices")
-
-
-def parent_space(child: Any) -> Array:
-    """What takes the object's own transform to the world."""
-    parent = child.parent
-    if parent is None:
-        return np.eye(4)
-    space = np.array(parent.matrix_world)
-    bone = parent.pose.bones.get(child.parent_bone) if child.parent_type == "BONE" else None
-    if bone and not bone.bone.use_relative_parent:
-        space = space @ Target("", parent, bone, space).socket(np.array(bone.matrix))
-    elif child.parent_type != "OBJECT":
-        return np.array(child.matrix_world @ child.matrix_basis.inverted_safe())
-    return space @ np.array(child.matrix_parent_inverse)
+__all__ = ["forget", "parent_space", "release", "remember", "set_free"]
 
 
-def remember(root: Any, child: Any) -> None:
-    """An object that goes from part to part, or from rig to rig, keeps its first origin."""
+def remember(root: Any, child: Any, space: Array | None = None) -> None:
+    """An object that goes from part to part, or from rig to rig, keeps its first origin.
+
+    `space` is its parent's space with the rig at rest, if that is not what it is now.
+    """
+    space = parent_space(child) if space is None else space
     origin = child.kinrig.origin
-    if not (origin.held and _hangs_under(child, origin.rig)):
+    if not (origin.held and origin.rig in lineage(child)):
         origin.held, origin.parent = True, child.parent
         origin.inverse = np.ravel(child.matrix_parent_inverse).tolist()
-        origin.space = parent_space(child).ravel().tolist()
-        for key in _KEYS:
+        origin.space = space.ravel().tolist()
+        for key in PARENT_KEYS:
             setattr(origin, key, getattr(child, key))
+        if bone := parent_bone(child):
+            origin.bone_ends = _ends(bone.bone)
     origin.rig = root
 
 
-def _hangs_under(child: Any, top: Any) -> bool:
-    while child is not None and child != top:
-        child = child.parent
-    return child is not None
+def _ends(bone: Any) -> tuple[float, ...]:
+    return (*bone.head_local, *bone.tail_local)
 
 
 def release(child: Any) -> None:
     """Hang an object as it hung before. If its parent has gone since, it keeps its place."""
     origin = child.kinrig.origin
     parent = origin.parent
-    if parent and parent.users_collection and not _hangs_under(parent, child):
+    if parent and parent.users_collection and child not in lineage(parent) and _find_bone(origin):
         child.parent = parent
-        for key in _KEYS:
+        for key in PARENT_KEYS:
             setattr(child, key, getattr(origin, key))
         child.matrix_parent_inverse = to_blender(np.reshape(origin.inverse[:], (4, 4)))
     else:
@@ -61,11 +50,24 @@ def release(child: Any) -> None:
     forget(child)
 
 
+def _find_bone(origin: Any) -> bool:
+    """Whether the bone that it hung on, if any, is still there. A renamed one is known by place."""
+    if origin.parent_type != "BONE" or origin.parent_bone in origin.parent.data.bones:
+        return True
+    ends = np.array(origin.bone_ends)
+    for bone in origin.parent.data.bones:
+        if abs(ends - _ends(bone)).max() < 1e-4 * bone.length:
+            origin.parent_bone = bone.name
+            return True
+    return False
+
+
 def set_free(child: Any, space: Array) -> None:
     """Take an object's parent away. `space` took its own transform to the world."""
     child.parent, child.parent_type = None, "OBJECT"
+    child.parent_bone = ""
     child.matrix_parent_inverse.identity()
-    if not np.allclose(space, np.eye(4), rtol=0, atol=1e-7):
+    if not np.allclose(space, np.eye(4), rtol=0, atol=1e-9):
         child.matrix_basis = to_blender(space @ np.array(child.matrix_basis))
 
 
@@ -76,37 +78,3 @@ def forget(child: Any) -> None:
         child.kinrig.property_unset("origin")
     else:
         child.property_unset("kinrig")
-
-
-def led_bones(leader: Any) -> list[tuple[Any, Any]]:
-    """The pose bones that copy an empty of ours, each with the constraint that makes it."""
-    armature = leader.kinrig.origin.leads
-    bones = armature.pose.bones if armature and armature.pose else ()
-    copies = ((bone, item) for bone in bones for item in bone.constraints)
-    return [
-        (b, item) for b, item in copies if item.type == "COPY_TRANSFORMS" and item.target == leader
-    ]
-
-
-def release_orphans() -> None:
-    """Give back what hung on a rig, or a part, that the user has deleted as any other object."""
-    linked: dict[Any, bool] = {None: False}
-
-    def is_linked(item: Any) -> bool:
-        if item not in linked:
-            linked[item] = bool(item.users_collection)
-        return linked[item]
-
-    objects: Any = bpy.data.objects
-    for child in [item for item in objects if is_held(item) and not item.library]:
-        origin, parent = child.kinrig.origin, child.parent
-        orphaned = not is_linked(origin.rig) or (parent and not is_linked(parent))
-        if origin.leads:
-            if orphaned or not is_linked(child):
-                for bone, constraint in led_bones(child):
-                    bone.constraints.remove(constraint)
-                forget(child)
-        elif origin.rig and not _hangs_under(child, origin.rig):  # the user has taken it off
-            forget(child)
-        elif orphaned and is_linked(child):
-            release(child)

@@ -13,28 +13,23 @@ import bpy
 import numpy as np
 
 from kincore import MechanismError
-from kincore.model.errors import unknown
 from kincore.solve.system import Array
 
-from . import binding, live, origins
+from . import binding, leaders, live, springs
 from .bones import editing, require_object_mode
 from .build import discard, lock, new_object
 from .design import Design
-from .properties import is_held
+from .leaders import leader_of
+from .spaces import lineage, parent_bone
 from .targets import design_matrix, targets_of
 
-
-def leader_of(bone: Any) -> Any:
-    """The empty of ours that a pose bone copies, or None."""
-    targets = (item.target for item in bone.constraints if item.type == "COPY_TRANSFORMS")
-    return next((t for t in targets if t and is_held(t) and t.kinrig.origin.leads), None)
+__all__ = ["bind", "design_matrices", "leader_of", "release"]
 
 
 def design_matrices(root: Any, design: Design, armature: Any) -> dict[str, Array]:
     """Each bone's matrix in the root's space, as it stands with no part moving it."""
     context: Any = bpy.context
-    leaders = filter(None, map(leader_of, armature.pose.bones))
-    ours = [item for leader in leaders for _, item in origins.led_bones(leader) if item.enabled]
+    ours = [tie for bone in armature.pose.bones for tie in leaders.ties(bone) if tie.enabled]
     try:
         for constraint in ours:
             constraint.enabled = False
@@ -57,13 +52,18 @@ def bind(root: Any, armature: Any, parts: Mapping[str, str]) -> None:
     for name, part in parts.items():
         middle = matrices[name] @ [0, armature.pose.bones[name].length / 2, 0, 1]
         targets[name] = binding.target_for(root, design, part, middle[:3]).name
+    led = filter(None, (leader_of(armature.pose.bones[name]) for name in parts))
+    former = [binding.carrier_of(targets_of(root), leader) for leader in led]
     connected = [name for name in parts if armature.data.bones[name].use_connect]
     _connect(armature, connected, False)  # a connected bone's head cannot leave its parent's tail
     for name, part in targets.items():
         bone, target = armature.pose.bones[name], targets_of(root)[part]
+        if leaders.is_borrowed(bone):
+            leaders.untie(bone)
         leader = leader_of(bone) or _add_leader(root, bone, name in connected)
-        leader.kinrig.origin.rig = root
+        leader.kinrig.origin.rig, leader.kinrig.origin.leads = root, armature
         target.adopt(leader, np.linalg.solve(design_matrix(design, target), matrices[name]))
+    springs.measure(root, design, {*targets.values(), *(t.name for t in former if t)})
     context.view_layer.update()
 
 
@@ -72,13 +72,12 @@ def _refuse(root: Any, design: Design, armature: Any, parts: Mapping[str, str]) 
         raise MechanismError("These bones are the rig's own parts. Choose bones of your armature.")
     if armature.library:
         raise MechanismError(f"'{armature.name}' is linked from another file. Make it local first.")
+    carriers = filter(None, (parent_bone(m) for m in lineage(root) if m.parent == armature))
+    carrying = {bone.name for last in carriers for bone in (last, *last.parent_recursive)}
     for name, part in parts.items():
-        if part not in design.parts and part not in design.spec.telescopes:
-            raise unknown("part", part, design.parts)
-        if root.parent == armature and root.parent_type == "BONE":
-            carrier = armature.pose.bones.get(root.parent_bone)
-            if carrier and name in (bone.name for bone in (carrier, *carrier.parent_recursive)):
-                raise MechanismError(f"The bone '{name}' carries the rig. Leave it unbound.")
+        binding.refuse_unknown(design, part)
+        if name in carrying:
+            raise MechanismError(f"The bone '{name}' carries the rig. Leave it unbound.")
         shared = armature.data.users > 1 or armature.data.library or armature.data.override_library
         if shared and armature.data.bones[name].use_connect:
             raise MechanismError(
@@ -92,9 +91,8 @@ def _add_leader(root: Any, bone: Any, connected: bool) -> Any:
     leader.empty_display_size = bone.length / 100
     lock(leader)
     origin = leader.kinrig.origin
-    origin.held, origin.leads, origin.connected = True, bone.id_data, connected
-    constraint = bone.constraints.new("COPY_TRANSFORMS")
-    constraint.name, constraint.target = "KinRig", leader
+    origin.held, origin.connected = True, connected
+    leaders.tie(bone, leader)
     return leader
 
 
@@ -105,12 +103,12 @@ def _connect(armature: Any, names: list[str], connected: bool) -> None:
                 edit_bones[name].use_connect = connected
 
 
-def release(leaders: Iterable[Any]) -> None:
+def release(empties: Iterable[Any]) -> None:
     """Delete these empties, and leave the bones that copied them as they were."""
     connected: dict[Any, list[str]] = {}
-    for leader in leaders:
-        for bone, constraint in origins.led_bones(leader):
-            bone.constraints.remove(constraint)
+    for leader in empties:
+        for bone in leaders.led_bones(leader):
+            leaders.untie(bone)
             if leader.kinrig.origin.connected:
                 connected.setdefault(bone.id_data, []).append(bone.name)
         discard(leader)

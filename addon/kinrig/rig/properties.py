@@ -57,6 +57,9 @@ class KinRigOrigin(bpy.types.PropertyGroup):
     parent_type: StringProperty(override=OVERRIDABLE)
     parent_bone: StringProperty(override=OVERRIDABLE)
     parent_vertices: IntVectorProperty(override=OVERRIDABLE)
+    bone_ends: FloatVectorProperty(
+        size=6, description="That bone's head and tail, should it be renamed", override=OVERRIDABLE
+    )
     inverse: FloatVectorProperty(size=16, override=OVERRIDABLE)
     space: FloatVectorProperty(
         size=16, description="Its parent's space in the world, should that go", override=OVERRIDABLE
@@ -123,6 +126,14 @@ def unregister() -> None:
     del owner.kinrig
     for group in reversed(_CLASSES):
         bpy.utils.unregister_class(group)
+
+
+def exists(item: Any) -> bool:
+    """False once Blender has freed the data behind this reference."""
+    try:
+        return bool(item.session_uid)
+    except ReferenceError:
+        return False
 
 
 def is_root(candidate: Any) -> bool:

@@ -13,6 +13,7 @@ from kincore.model.spec import GROUND
 from kincore.solve.system import Array
 
 from .design import Design
+from .layout import spring_name
 
 BONE_TAG = "kinrig_part"
 
@@ -60,6 +61,11 @@ def design_matrix(design: Design, target: Target) -> Array:
     """The space of a part's children at the design pose, in the root's space."""
     if target.name not in design.parts:
         return target.socket(target.rest)
+    settings = target.owner.parent.kinrig
+    if settings.baked and design.parts[target.name].stretches:  # its keys hold it to its old seat
+        for item in settings.telescopes:
+            if spring_name(design.spec, item.name) == target.name and any(item.spring_rest):
+                return target.socket(np.reshape(item.spring_rest[:], (4, 4)))
     return target.socket(design.matrices(None, [target.name], target.rest[None])[0, 0])
 
 

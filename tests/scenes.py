@@ -9,6 +9,7 @@ from mathutils import Matrix
 import kinrig
 from kincore.model.spec import METRES_PER_UNIT
 from kinrig.compat import curves_of
+from kinrig.rig import sliders
 
 
 def go_to(time):
@@ -103,8 +104,8 @@ def bouncing(output="objects", stand_ins=False):
     rig = kinrig.add("double_wishbone", output, stand_ins=stand_ins)
     rig.key("travel", -40, frame=1)
     rig.key("travel", 40, frame=11)
-    for key in curves_of(rig.root)[0].keyframe_points:
-        key.interpolation = "LINEAR"
+    for point in curves_of(rig.root)[0].keyframe_points:
+        point.interpolation = "LINEAR"
     return rig
 
 
@@ -126,3 +127,25 @@ def armature_object(name, bones):
 
 def assert_at(item, places, tolerance=2e-6):
     np.testing.assert_allclose(vertices(item), places, rtol=0, atol=tolerance)
+
+
+def probed(rig, name="probe"):
+    """A vertex on a corner's wheel centre, bound to its upright, in the rig's collection."""
+    bpy.context.view_layer.update()
+    probe = mesh_object(name, [rig.hardpoint("wheel_centre").matrix_world.translation])
+    bpy.context.scene.collection.objects.unlink(probe)
+    rig.root.users_collection[0].objects.link(probe)
+    rig.bind(probe, "upright")
+    return probe
+
+
+def key(rig, name, value, frame):
+    rig.set(name, value)
+    sliders.insert_key(rig.root, name, frame)
+    rig.root.update_tag(refresh={"TIME"})
+
+
+def travel_of(name, time):
+    """Of such a vertex at this time, in millimetres, to the nearest hundredth."""
+    go_to(time)
+    return round(1000 * vertices(bpy.context.scene.objects[name])[0, 2] - 310, 2)

@@ -21,6 +21,14 @@ def curves_of(owner: Any) -> Any:
     return next((bag.fcurves for bag in bags if bag), ())
 
 
+def shares_keys(first: Any, second: Any) -> bool:
+    """Whether two objects play the same curves, as a linked duplicate and its original do."""
+    ours, theirs = first.animation_data, second.animation_data
+    if not (ours and theirs and ours.action == theirs.action):
+        return False
+    return _VERSION < (4, 4) or bool(ours.action_slot == theirs.action_slot)
+
+
 def is_empty(action: Any) -> bool:
     if _VERSION < (4, 4):
         return not action.fcurves

@@ -37,7 +37,7 @@ def test_the_rest_of_the_format_survives_blender():
 def test_the_main_job_by_operators(scene):
     bpy.ops.kinrig.add(template="macpherson", side="both", output="armature")
     (rig,) = kinrig.rigs()
-    own = mesh_object("own", [(0, -0.765, 0.305)])
+    own = mesh_object("own", [(-0.765, 0, 0.305)])
     own.select_set(True)
     bpy.ops.kinrig.bind(part="upright_right")
     scene.frame_end = 5
@@ -51,7 +51,7 @@ def test_the_main_job_by_operators(scene):
     assert vertices(own)[0, 2] == pytest.approx(0.33, abs=1e-6)
     bpy.ops.kinrig.unbake()
     bpy.ops.kinrig.design_pose()
-    np.testing.assert_allclose(vertices(own), [(0, -0.765, 0.305)], atol=1e-6)
+    np.testing.assert_allclose(vertices(own), [(-0.765, 0, 0.305)], atol=1e-6)
 
 
 def test_a_bad_import_reports_and_changes_nothing(tmp_path):

@@ -17,6 +17,7 @@ from .. import compat
 from . import bake_checks, cache, fitting, live
 from .binding import reseat
 from .design import Design
+from .properties import make_editable
 from .storage import refuse_newer
 from .targets import Target, targets_of
 from .timeline import Timeline
@@ -111,6 +112,7 @@ def _write(root: Any, design: Design, keys: dict[str, tuple[Array, Array]]) -> N
     _remove_keys(targets[name] for name in keys)
     for name, (times, channels) in keys.items():
         target, stretches = targets[name], design.parts[name].stretches
+        make_editable(target.owner)
         animation = target.owner.animation_data or target.owner.animation_data_create()
         if animation.action is None:
             animation.action = bpy.data.actions.new(f"{target.owner.name} bake")
@@ -144,6 +146,7 @@ def _remove_keys(targets: Iterable[Target]) -> None:
         animation = owner.animation_data
         if not (animation and animation.action):
             continue
+        make_editable(owner)
         if animation.action.library or animation.action.users > 1 + animation.action.use_fake_user:
             animation.action = animation.action.copy()  # a duplicate of this rig shares it
         curves = compat.curves_of(owner)
@@ -163,5 +166,6 @@ def unbake(root: Any) -> None:
         for animation in filter(None, {target.owner.animation_data for target in targets}):
             for track in animation.nla_tracks:
                 track.mute |= any(s.action and s.action.get(_OURS) for s in track.strips)
+        make_editable(root)
         root.kinrig.baked = False
     cache.forget(root)

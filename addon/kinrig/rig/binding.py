@@ -20,7 +20,7 @@ from .design import Design
 from .layout import half_name
 from .properties import exists, root_of
 from .spaces import lineage, parent_bone, parent_space, world_of
-from .targets import Target, design_matrix, targets_of, to_blender
+from .targets import Target, design_matrix, targets_of
 
 
 def bind(root: Any, child: Any, name: str) -> None:
@@ -163,5 +163,4 @@ def reseat(root: Any, design: Design) -> None:
     targets = targets_of(root)
     for name, old in before.items():
         change = np.linalg.solve(design_matrix(design, targets[name]), old)
-        for child in filter(targets[name].carries, targets[name].owner.children):
-            child.matrix_parent_inverse = to_blender(change @ np.array(child.matrix_parent_inverse))
+        targets[name].shift_children(change)

@@ -20,6 +20,14 @@ def require_object_mode() -> None:
         raise MechanismError("This needs Object Mode. Leave the present mode and try again.")
 
 
+def _set_mode(item: Any, mode: str) -> None:
+    """A script may have overridden the context with another scene or object."""
+    context: Any = bpy.context
+    place = {"scene": context.scene, "view_layer": context.view_layer}
+    with context.temp_override(**place, active_object=item, object=item):
+        bpy.ops.object.mode_set(mode=mode)
+
+
 @contextlib.contextmanager
 def editing(armature: Any) -> Iterator[Any]:
     """Edit one armature, hidden or not, and leave the selection and mode as they were."""
@@ -27,7 +35,7 @@ def editing(armature: Any) -> Iterator[Any]:
     objects = context.view_layer.objects
     active, selected, posing = objects.active, list(objects.selected), context.mode == "POSE"
     if posing:
-        bpy.ops.object.mode_set(mode="OBJECT")
+        _set_mode(active, "OBJECT")
     loose = armature.name not in context.scene.collection.objects
     if loose:
         context.scene.collection.objects.link(armature)
@@ -38,11 +46,11 @@ def editing(armature: Any) -> Iterator[Any]:
     for other in selected:
         other.select_set(False)
     objects.active = armature
-    bpy.ops.object.mode_set(mode="EDIT")
+    _set_mode(armature, "EDIT")
     try:
         yield armature.data.edit_bones
     finally:
-        bpy.ops.object.mode_set(mode="OBJECT")
+        _set_mode(armature, "OBJECT")
         armature.select_set(False)
         armature.hide_set(hidden)
         armature.hide_viewport = disabled
@@ -52,7 +60,7 @@ def editing(armature: Any) -> Iterator[Any]:
             other.select_set(True)
         objects.active = active
         if posing:
-            bpy.ops.object.mode_set(mode="POSE")
+            _set_mode(active, "POSE")
 
 
 def seat_bones(armature: Any, design: Design, names: Iterable[str]) -> None:

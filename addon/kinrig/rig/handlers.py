@@ -69,6 +69,12 @@ def _read_afresh() -> None:
     cache.forget_all()
 
 
+def _catch_up() -> None:
+    """The frame may have changed while the add-on was off."""
+    for root in _roots.all():
+        root.update_tag()
+
+
 @persistent
 def _around_undo(*_: Any) -> None:
     _read_afresh()
@@ -96,9 +102,15 @@ _HANDLERS = (
 def register() -> None:
     for event, handler in _HANDLERS:
         getattr(bpy.app.handlers, event).append(handler)
+    if hasattr(bpy.data, "objects"):
+        _catch_up()
+    else:  # Blender hides its data while it enables an add-on
+        bpy.app.timers.register(_catch_up)
 
 
 def unregister() -> None:
+    if bpy.app.timers.is_registered(_catch_up):
+        bpy.app.timers.unregister(_catch_up)
     for event, handler in _HANDLERS:
         if handler in getattr(bpy.app.handlers, event):
             getattr(bpy.app.handlers, event).remove(handler)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .properties import is_held
+from .properties import is_held, make_editable
 
 _NAME = "KinRig"
 
@@ -37,6 +37,7 @@ def led_bones(leader: Any) -> list[Any]:
 
 
 def tie(bone: Any, leader: Any) -> None:
+    make_editable(bone.id_data)
     constraint = bone.constraints.new("COPY_TRANSFORMS")
     constraint.name, constraint.target = _NAME, leader
 

@@ -49,11 +49,8 @@ def _seats(root: Any, unit: float) -> Seats:
 
 def values_of(root: Any, design: Design, depsgraph: Any = None) -> list[float]:
     """The controls in their own units, then the wheels' spins in degrees."""
-    source, settings = hardpoints.evaluated(root, depsgraph), root.kinrig
-    return [
-        source.get(sliders.key(root, name), 0.0) / sliders.factor(settings, name)
-        for name in sliders.names(design.spec)
-    ]
+    played = hardpoints.evaluated(root, depsgraph)
+    return [sliders.value(root, played, name) for name in sliders.names(design.spec)]
 
 
 def update(root: Any, depsgraph: Any = None) -> None:

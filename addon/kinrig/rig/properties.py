@@ -136,6 +136,12 @@ def exists(item: Any) -> bool:
         return False
 
 
+def make_editable(item: Any) -> None:
+    """Blender greys out an override that it made by itself, and does not save changes to it."""
+    if not item.library and item.override_library and item.override_library.is_system_override:
+        item.override_library.is_system_override = False
+
+
 def is_root(candidate: Any) -> bool:
     """Asks first whether the group is set, because reading it would add it to the object."""
     return bool(candidate.is_property_set("kinrig") and candidate.kinrig.format)

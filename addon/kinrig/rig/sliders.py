@@ -10,7 +10,8 @@ import bpy
 from kincore import MechanismError
 from kincore.model.spec import Spec
 
-from ..compat import curves_of
+from ..compat import curves_of, shares_keys
+from .properties import is_root, make_editable
 from .storage import unit_length
 
 _LONGEST_KEY = 56  # bytes; Blender allows 63
@@ -46,6 +47,7 @@ def factor(settings: Any, name: str) -> float:
 
 def fit(root: Any, spec: Spec) -> None:
     """Make the sliders that are missing, and give each its range."""
+    make_editable(root)
     if root.library or root.override_library:
         return
     for name in names(spec):
@@ -99,6 +101,37 @@ def key(root: Any, name: str) -> str:
             f"type Float named '{found}'."
         )
     return found
+
+
+def value(root: Any, played: Any, name: str) -> float:
+    """In the input's own units. `played` is the root's evaluated copy, which keys and drivers
+    write to, but which does not learn of a script's plain assignment to the root."""
+    slider = key(root, name)
+    found: float = played.get(slider, root[slider])
+    if found != root[slider] and not _is_animated(root, _path(slider)):
+        found = root[slider]
+    return found / factor(root.kinrig, name)
+
+
+def _is_animated(root: Any, data_path: str) -> bool:
+    if not (animation := root.animation_data):
+        return False
+    curves = (*animation.drivers, *curves_of(root))
+    return bool(animation.nla_tracks) or any(curve.data_path == data_path for curve in curves)
+
+
+def insert_key(root: Any, name: str, frame: float) -> None:
+    """Key a slider's present value, in an action that is this rig's own and is saved with it."""
+    data_path = path(root, name)
+    if root.library:
+        raise MechanismError(
+            f"'{root.name}' is linked, so keys would not be saved. Make an override."
+        )
+    if action := root.animation_data and root.animation_data.action:
+        others = (item for item in bpy.data.objects if item != root and is_root(item))
+        if action.library or (action.users > 1 and any(shares_keys(root, o) for o in others)):
+            root.animation_data.action = action.copy()
+    root.keyframe_insert(data_path, frame=frame, group="Inputs")
 
 
 def path(root: Any, name: str) -> str:

@@ -14,7 +14,7 @@ from . import cache, leaders
 from .design import Design
 from .layout import spring_name
 from .meshes import transformed, vertices_of
-from .targets import Target, design_matrix, targets_of, to_blender
+from .targets import Target, design_matrix, targets_of
 
 
 def measure(root: Any, design: Design, parts: Collection[str]) -> None:
@@ -64,8 +64,5 @@ def reseat(root: Any, design: Design) -> None:
         if np.array_equal(old, new.astype(np.float32)):
             continue
         if old.any() and (target := targets_of(root).get(name)):
-            change = np.linalg.solve(target.socket(new), target.socket(old))
-            for child in filter(target.carries, target.owner.children):
-                inverse = change @ np.array(child.matrix_parent_inverse)
-                child.matrix_parent_inverse = to_blender(inverse)
+            target.shift_children(np.linalg.solve(target.socket(new), target.socket(old)))
         item.spring_rest = new.ravel().tolist()

@@ -14,6 +14,7 @@ from kincore.solve.system import Array
 
 from .design import Design
 from .layout import spring_name
+from .properties import make_editable
 
 BONE_TAG = "kinrig_part"
 
@@ -51,10 +52,17 @@ class Target:
         return bool(child.parent == self.owner and (on_bone or not self.bone))
 
     def adopt(self, child: Any, inverse: Array) -> None:
+        make_editable(child)
         child.parent = self.owner
         child.parent_type = "BONE" if self.bone else "OBJECT"
         child.parent_bone = self.bone.name if self.bone else ""
         child.matrix_parent_inverse = to_blender(inverse)
+
+    def shift_children(self, change: Array) -> None:
+        """Make up for a move of the part's own origin, so that what is on it stays put."""
+        for child in filter(self.carries, self.owner.children):
+            make_editable(child)
+            child.matrix_parent_inverse = to_blender(change @ np.array(child.matrix_parent_inverse))
 
 
 def design_matrix(design: Design, target: Target) -> Array:

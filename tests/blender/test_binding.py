@@ -167,6 +167,20 @@ def test_objects_are_given_back_as_they_were(output, give_back):
         assert hang(item) == hung
 
 
+@pytest.mark.parametrize("way", ["x key", "remove"])
+def test_a_deleted_part_lets_go_and_comes_back_when_it_is_needed(output, way):
+    rig, own = bouncing(output), shape("own", shape("holder"))
+    before, hung = vertices(own), hang(own)
+    rig.bind(own, "upright")
+    select(own.parent)
+    bpy.ops.object.delete() if way == "x key" else bpy.data.objects.remove(own.parent)
+    assert_at(own, before, 0)
+    assert hang(own) == hung
+    rig.bind(own, "upright")
+    go_to(11)
+    assert_at(own, placed(rig, {"travel": 40}, "upright", before))
+
+
 def test_deleting_a_baked_rig_leaves_nothing_of_it(output):
     own = shape("own")
     before, places = census(), vertices(own)

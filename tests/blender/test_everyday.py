@@ -123,6 +123,19 @@ def test_a_duplicate_is_independent(output, baked, linked):
     assert (travel_of("probe", 1), travel_of("probe.001", 1)) == (0, -40)
 
 
+def test_a_rig_copied_object_by_object_moves_its_own_parts(scene, output):
+    first = bouncing(output)
+    probed(first)
+    copies = {item: item.copy() for item in (first.root, *first.root.children_recursive)}
+    for item, copy in copies.items():
+        scene.collection.objects.link(copy)
+        copy.parent, copy.matrix_parent_inverse = copies.get(item.parent), item.matrix_parent_inverse
+    (second,) = [rig for rig in kinrig.rigs() if rig.root != first.root]
+    key(second, "travel", -20, 11)
+    assert (travel_of("probe", 11), travel_of("probe.001", 11)) == (40, -20)
+    assert second.hardpoint("tie_inner") == copies[first.hardpoint("tie_inner")]
+
+
 def test_a_copy_of_the_root_alone_says_so_and_moves_nothing(scene, output):
     first = bouncing(output)
     probed(first)
@@ -145,7 +158,8 @@ def test_eight_rigs_each_follow_their_own_keys(tmp_path):
 
 def seen_in(scene, name):
     with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
-        return pytest.approx(1000 * vertices(scene.objects[name])[0, 2] - 310, abs=2e-3)
+        height = vertices(bpy.data.objects[name])[0, 2]
+    return pytest.approx(1000 * height - 310, abs=2e-3)
 
 
 @pytest.mark.parametrize("kind", ["FULL_COPY", "LINK_COPY", "own rig", "background"])
@@ -165,9 +179,7 @@ def test_each_scene_shows_its_own_frame(scene, output, kind):
     for here, there in ((1, 11), (7, 2), (7, 7), (11, 7)):
         scene.frame_set(here)
         other.frame_set(there)
-        with bpy.context.temp_override(scene=other, view_layer=other.view_layers[0]):
-            height = vertices(bpy.data.objects[name])[0, 2]
-        assert 1000 * height - 310 == pytest.approx(8 * (there - 6), abs=2e-3)
+        assert seen_in(other, name) == 8 * (there - 6)
         assert seen_in(scene, "probe") == 8 * (here - 6)
 
 

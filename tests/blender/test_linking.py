@@ -6,7 +6,7 @@ import pytest
 
 import kinrig
 from kincore import MechanismError
-from scenes import armature_object, placed, vertices, assert_at, bouncing, go_to, key, mesh_object, probed, reopen, travel_of
+from scenes import Markers, armature_object, placed, vertices, assert_at, bouncing, go_to, key, mesh_object, probed, reopen, travel_of
 
 NAME = "Double wishbone"
 
@@ -146,3 +146,20 @@ def test_an_override_of_a_baked_rig_can_go_live(library, tmp_path):
     kinrig.rigs()[0].unbake()
     reopen(tmp_path / "shot.blend")
     assert (travel_of("probe", 1), travel_of("probe", 11), travel_of("probe", 12)) == (-40, 40, 40)
+
+
+def test_an_override_with_a_moved_hardpoint_is_baked_to_its_tolerance(library, tmp_path):
+    override(library, editable=True)
+    (rig,) = kinrig.rigs()
+    rig.hardpoint("lower_front").location.z += 0.05
+    markers = Markers(rig)
+    rig.bake(1, 11, 0.01)
+    poses = rig.mechanism.solve({"travel": 28})
+    reopen(tmp_path / "shot.blend")
+    go_to(9.5)
+    assert markers.miss(poses) < 0.01
+
+
+def test_a_linked_mesh_brings_the_rig_that_moves_it(library):
+    bpy.context.scene.collection.objects.link(*load(library, True, "objects", ["probe"]))
+    assert travel_of("probe", 11) == 40

@@ -9,7 +9,7 @@ import kinrig
 from builders import build
 from kincore import MechanismError
 from kinrig.rig import cache
-from scenes import Markers, awkward_matrix, go_to, mesh_object, vertices
+from scenes import Markers, awkward_matrix, go_to, mesh_object, reopen, vertices
 
 
 def bouncing(output="objects"):
@@ -23,11 +23,6 @@ def wheel_height(frame, name="left wheel stand-in"):
     go_to(frame)
     heights = vertices(bpy.context.scene.objects[name])[:, 2]
     return pytest.approx(1000 * (heights.min() + heights.max()) / 2, abs=0.1)
-
-
-def reopen(path):
-    bpy.ops.wm.save_as_mainfile(filepath=str(path))
-    bpy.ops.wm.open_mainfile(filepath=str(path))
 
 
 def test_a_library_override_is_live_when_reopened(tmp_path, output):

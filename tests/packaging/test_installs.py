@@ -34,6 +34,13 @@ rig.bake(1, 5)
 bpy.ops.preferences.addon_disable(module="bl_ext.user_default.kinrig")
 bpy.context.scene.frame_set(3)
 print("heights", round(live, 5), round(marker.matrix_world.translation.z, 5))
+lists = [getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)]
+assert not [h for found in lists if type(found) is list for h in found if "kinrig" in h.__module__]
+bpy.ops.preferences.addon_enable(module="bl_ext.user_default.kinrig")
+rig.unbake()
+rig.key("travel", -20, frame=5)
+bpy.context.scene.frame_set(5)
+assert abs(marker.matrix_world.translation.z - 0.29) < 1e-6
 """
 
 

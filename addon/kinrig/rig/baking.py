@@ -15,7 +15,7 @@ from kincore.solve.system import Array
 
 from .. import compat
 from . import bake_checks, cache, fitting, live
-from .binding import reseat
+from .binding import can_reseat, reseat
 from .design import Design
 from .properties import make_editable
 from .storage import refuse_newer
@@ -49,13 +49,13 @@ def bake(root: Any, start: int, end: int, tolerance: float | None) -> Bake:
     was_baked, root.kinrig.baked = root.kinrig.baked, True  # the scene may be played to read inputs
     try:
         with Timeline(root, design) as timeline:
-            names = [name for name in targets_of(root) if name in design.parts and name != GROUND]
-            sampler = _Sampler(design, names, timeline)
+            seats = _seats(root, design)
+            sampler = _Sampler(design, seats, timeline)
             bake_checks.check_hardpoints(root, design, start, end)
             knots = timeline.knots(start, end)
             result = fitting.fit(knots, sampler, sampler.points(), tolerance * design.unit)
             reseat(root, design)
-            _write(root, design, dict(zip(names, result.keys, strict=True)))
+            _write(root, design, seats, dict(zip(seats, result.keys, strict=True)))
     except BaseException:
         root.kinrig.baked = was_baked
         raise
@@ -78,12 +78,22 @@ def bake(root: Any, start: int, end: int, tolerance: float | None) -> Bake:
     )
 
 
+def _seats(root: Any, design: Design) -> dict[str, Array]:
+    """Where each moving part is to rest: on its joint, if it can be put there."""
+    free = can_reseat(root)
+    return {
+        name: design.seat(name) if free or design.parts[name].stretches else target.rest
+        for name, target in targets_of(root).items()
+        if name in design.parts and name != GROUND
+    }
+
+
 class _Sampler:
     """The channels of the parts, each seated on its joint, in the root's space."""
 
-    def __init__(self, design: Design, names: list[str], timeline: Timeline) -> None:
-        self._design, self._names, self._timeline = design, names, timeline
-        self._seats = np.array([design.seat(name) for name in names]).reshape(-1, 4, 4)
+    def __init__(self, design: Design, seats: dict[str, Array], timeline: Timeline) -> None:
+        self._design, self._names, self._timeline = design, list(seats), timeline
+        self._seats = np.array(list(seats.values())).reshape(-1, 4, 4)
         self._angles = [design.spec.inputs[name].type == "angle" for name in design.spec.controls]
         self._angles += [True] * len(design.spec.wheels)
         self.first_miss = ""
@@ -107,7 +117,7 @@ class _Sampler:
         return np.broadcast_to(channels, (len(times), *channels.shape[1:])), values[:, self._angles]
 
 
-def _write(root: Any, design: Design, keys: dict[str, tuple[Array, Array]]) -> None:
+def _write(root: Any, design: Design, seats: dict[str, Array], keys: dict[str, tuple[Array, Array]]) -> None:
     targets = targets_of(root)
     _remove_keys(targets[name] for name in keys)
     for name, (times, channels) in keys.items():
@@ -119,7 +129,7 @@ def _write(root: Any, design: Design, keys: dict[str, tuple[Array, Array]]) -> N
             animation.action[_OURS] = True
         target.handle.rotation_mode = "QUATERNION"
         # The keys were fitted to the seat. A part rests there but for rounding, or for its roll.
-        offset = np.eye(4) if stretches else np.linalg.solve(design.seat(name), target.rest)
+        offset = np.eye(4) if stretches else np.linalg.solve(seats[name], target.rest)
         channels = fitting.reframed(channels, target.basis(np.eye(4)), offset)
         for channel, columns in _CHANNELS.items():
             if channel != "scale" or stretches:

@@ -91,7 +91,11 @@ def target_for(root: Any, design: Design, name: str, middle: Array) -> Target:
                 f"'{root.name}' is linked, and has no part '{name}'. Bind to it in its own file."
             )
         add_parts(root, design, [name])
-    return targets_of(root)[name]
+    target = targets_of(root)[name]
+    if not (target.owner.library or target.owner.users_collection):  # the user has deleted it
+        for collection in root.users_collection:
+            collection.objects.link(target.owner)
+    return target
 
 
 def refuse_unknown(design: Design, name: str) -> None:
@@ -141,12 +145,20 @@ def refuse_unbindable(root: Any, child: Any) -> None:
         )
 
 
+def can_reseat(root: Any) -> bool:
+    """The bones of a linked armature cannot be edited."""
+    armature = root.kinrig.armature
+    return not (armature and any(i.library or i.override_library for i in (armature, armature.data)))
+
+
 def reseat(root: Any, design: Design) -> None:
     """Bring the parts' origins back onto their joints after hardpoints have been moved.
 
     Nothing that is bound moves. The caller poses the rig afterwards.
     """
     springs.reseat(root, design)
+    if not can_reseat(root):
+        return
     limit = 1e-5 * design.spec.size * design.unit
     stale = [
         target

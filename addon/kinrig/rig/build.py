@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import uuid
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -22,7 +23,8 @@ OUTPUTS = ("objects", "armature")
 
 def new_object(name: str, data: Any, root: Any) -> Any:
     """A child of the root, in the root's collections."""
-    made = bpy.data.objects.new(name, data)
+    made: Any = bpy.data.objects.new(name, data)
+    made.kinrig.token = uuid.uuid4().hex
     for collection in root.users_collection:
         collection.objects.link(made)
     made.parent = root

@@ -82,7 +82,8 @@ def _climb(item: Any, top: Any, depsgraph: Any) -> tuple[Any, bool]:
 
 def is_deleted(point: Any) -> bool:
     """Deleting an object only unlinks it while the rig points to it."""
-    return not point.object or (point.object.users < 4 and not point.object.users_collection)
+    empty = point.object
+    return not empty or not (empty.library or empty.users_collection)
 
 
 def refuse_astray(root: Any) -> None:

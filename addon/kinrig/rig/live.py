@@ -12,7 +12,7 @@ from kincore.model.document import from_document
 from kincore.model.errors import Stuck
 from kincore.solve.system import Array
 
-from . import cache, hardpoints, mirroring, sliders, storage
+from . import cache, copies, hardpoints, mirroring, sliders, storage
 from .design import Design
 from .layout import Seats
 from .targets import refuse_displaced, targets_of, to_blender
@@ -24,7 +24,10 @@ on_redesign: list[Callable[[Any, Design], None]] = []
 def design_of(root: Any, depsgraph: Any = None) -> Design:
     """The rig's mechanism as it stands. Raises `MechanismError` if it cannot be read."""
     storage.refuse_newer(root)
-    memory, places = cache.of(root), hardpoints.places_of(root, depsgraph)
+    memory = cache.of(root)
+    if memory.places is None:
+        copies.claim(root)
+    places = hardpoints.places_of(root, depsgraph)
     if memory.design is None or places != memory.places:
         hardpoints.refuse_astray(root)
         refuse_displaced(root)

@@ -11,7 +11,7 @@ from kincore.solve.system import Array
 from .spaces import PARENT_KEYS, lineage, parent_bone, parent_space
 from .targets import to_blender
 
-__all__ = ["forget", "parent_space", "release", "remember", "set_free"]
+__all__ = ["forget", "parent_space", "release", "remember", "set_free", "touch_reference"]
 
 
 def remember(root: Any, child: Any, space: Array | None = None) -> None:
@@ -25,11 +25,18 @@ def remember(root: Any, child: Any, space: Array | None = None) -> None:
         origin.held, origin.parent = True, child.parent
         origin.inverse = np.ravel(child.matrix_parent_inverse).tolist()
         origin.space = space.ravel().tolist()
-        for key in PARENT_KEYS:
+        for key in PARENT_KEYS if child.parent else ():
             setattr(origin, key, getattr(child, key))
         if bone := parent_bone(child):
             origin.bone_ends = _ends(bone.bone)
     origin.rig = root
+    touch_reference(child)
+
+
+def touch_reference(child: Any) -> None:
+    """Blender 5 saves an override's origin only if the linked object has that group too."""
+    if child.override_library and child.override_library.reference:
+        _ = child.override_library.reference.kinrig.origin  # reading a group makes it
 
 
 def _ends(bone: Any) -> tuple[float, ...]:
@@ -74,7 +81,7 @@ def set_free(child: Any, space: Array) -> None:
 def forget(child: Any) -> None:
     origin = child.kinrig.origin
     origin.rig = origin.parent = origin.leads = None
-    if child.kinrig.format:
+    if child.kinrig.format or child.kinrig.token:
         child.kinrig.property_unset("origin")
     else:
         child.property_unset("kinrig")

@@ -23,6 +23,7 @@ def release_orphans() -> None:
             leaders.drop_loose_ties(item)
         if not is_held(item):
             continue
+        origins.touch_reference(item)
         rig, parent = item.kinrig.origin.rig, item.parent
         if is_linked(rig) and rig.kinrig.format > FORMAT:
             continue
@@ -32,6 +33,8 @@ def release_orphans() -> None:
                 for bone in leaders.led_bones(item):
                     leaders.untie(bone)
                 origins.forget(item)
+        elif not parent and not item.matrix_parent_inverse.is_identity:  # Clear Parent resets that
+            origins.release(item)
         elif rig and rig not in lineage(item):  # the user has taken it off
             origins.forget(item)
         elif orphaned and is_linked(item):

@@ -74,6 +74,7 @@ class KinRigOrigin(bpy.types.PropertyGroup):
 
 class KinRigSettings(bpy.types.PropertyGroup):
     format: IntProperty(description="Zero on an object that is not a rig's root")
+    token: StringProperty(description="On an object of a rig: what it shares with its copies")
     title: text("Name", "The mechanism's name in its file")
     description: text("Description", "A line about the mechanism, for its file")
     units: EnumProperty(items=_UNITS, update=on_edit)

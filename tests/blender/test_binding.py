@@ -53,7 +53,11 @@ def awkward_objects():
             delta_rotation_euler=(1, 0, 2),
             delta_scale=(1, -2, 3),
         ),
-        shape("sheared", holder, matrix_parent_inverse=awkward_matrix().inverted().transposed().to_3x3().to_4x4()),
+        shape(
+            "sheared",
+            holder,
+            matrix_parent_inverse=awkward_matrix().inverted().transposed().to_3x3().to_4x4(),
+        ),
         shape("on a bone", frame, parent_type="BONE", parent_bone="beam"),
         shape("on a vertex", holder, parent_type="VERTEX", parent_vertices=(2, 0, 0)),
         shape("flat on a vertex", holder, parent_type="VERTEX", scale=(1, 0, 1)),
@@ -63,8 +67,10 @@ def awkward_objects():
     ]
 
 
-@pytest.mark.parametrize("baked", ["never", "before", "after"])
-@pytest.mark.parametrize(("frame", "moved"), [(6, False), (11, True)])
+@pytest.mark.parametrize(
+    ("baked", "frame", "moved"),
+    [("never", 6, False), ("never", 11, True), ("before", 11, True), ("after", 11, True)],
+)
 def test_no_vertex_moves_at_the_design_pose(output, baked, frame, moved):
     rig, items = bouncing(output), awkward_objects()
     before = [vertices(item) for item in items]

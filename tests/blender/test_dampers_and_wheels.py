@@ -8,7 +8,16 @@ import pytest
 import kincore
 import kinrig
 from builders import build, document_of
-from scenes import armature_object, assert_at, awkward_matrix, bouncing, go_to, mesh_object, placed, vertices
+from scenes import (
+    armature_object,
+    assert_at,
+    awkward_matrix,
+    bouncing,
+    go_to,
+    mesh_object,
+    placed,
+    vertices,
+)
 
 
 @functools.cache

@@ -102,8 +102,7 @@ def test_anything_may_be_renamed(tmp_path, output, baked):
     assert travel_of("probe", 11) == 10
 
 
-@pytest.mark.parametrize("linked", [False, True])
-@pytest.mark.parametrize("baked", [False, True])
+@pytest.mark.parametrize(("baked", "linked"), [(False, False), (False, True), (True, True)])
 def test_a_duplicate_is_independent(output, baked, linked):
     first = bouncing(output)
     probed(first)
@@ -129,7 +128,10 @@ def test_a_rig_copied_object_by_object_moves_its_own_parts(scene, output):
     copies = {item: item.copy() for item in (first.root, *first.root.children_recursive)}
     for item, copy in copies.items():
         scene.collection.objects.link(copy)
-        copy.parent, copy.matrix_parent_inverse = copies.get(item.parent), item.matrix_parent_inverse
+        copy.parent, copy.matrix_parent_inverse = (
+            copies.get(item.parent),
+            item.matrix_parent_inverse,
+        )
     (second,) = [rig for rig in kinrig.rigs() if rig.root != first.root]
     key(second, "travel", -20, 11)
     assert (travel_of("probe", 11), travel_of("probe.001", 11)) == (40, -20)

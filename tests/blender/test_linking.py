@@ -6,7 +6,20 @@ import pytest
 
 import kinrig
 from kincore import MechanismError
-from scenes import Markers, armature_object, placed, vertices, assert_at, bouncing, go_to, key, mesh_object, probed, reopen, travel_of
+from scenes import (
+    Markers,
+    armature_object,
+    assert_at,
+    bouncing,
+    go_to,
+    key,
+    mesh_object,
+    placed,
+    probed,
+    reopen,
+    travel_of,
+    vertices,
+)
 
 NAME = "Double wishbone"
 
@@ -59,7 +72,9 @@ def test_a_linked_rig_plays_as_it_is_and_as_an_instance(library, tmp_path):
     go_to(11)
     instances = bpy.context.evaluated_depsgraph_get().object_instances
     (height,) = [
-        (i.matrix_world @ i.object.data.vertices[0].co).z for i in instances if i.object.type == "MESH"
+        (i.matrix_world @ i.object.data.vertices[0].co).z
+        for i in instances
+        if i.object.type == "MESH"
     ]
     assert height == pytest.approx(0.35, abs=2e-6)
     bpy.context.scene.collection.children.link(bpy.data.collections[NAME])

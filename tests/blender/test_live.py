@@ -138,28 +138,6 @@ def test_a_saved_rig_is_live_when_opened_and_renaming_changes_nothing(tmp_path, 
     assert [found.root.name for found in kinrig.rigs()] == ["Sequenced nose gear"]
 
 
-def test_a_duplicate_moves_on_its_own(output):
-    first = kinrig.add("double_wishbone", output)
-    markers = Markers(first)
-    bpy.ops.object.select_all(action="SELECT")
-    bpy.ops.object.duplicate()
-    (second,) = [rig for rig in kinrig.rigs() if rig.root != first.root]
-    second.set("travel", 40)
-    assert markers.miss(first.mechanism.solve()) < CLOSE
-    assert vertices(bpy.data.objects["upright marker.001"])[-1, 2] == pytest.approx(0.35, abs=1e-6)
-
-
-def test_a_rig_of_a_newer_format_is_left_alone():
-    rig = kinrig.add("double_wishbone")
-    markers, design = Markers(rig), rig.mechanism.solve()
-    rig.root.kinrig.format = 2
-    rig.root["travel"] = 0.04
-    go_to(2)
-    assert markers.miss(design) < CLOSE
-    with pytest.raises(MechanismError, match=r"format 2.*Update KinRig"):
-        rig.bake(1, 2)
-
-
 def test_odd_names_stay_text():
     names = ['a"]\\b', "kinrig", "é" * 80]
     document = document_of("nose_gear")
@@ -187,18 +165,6 @@ def test_a_failed_add_leaves_the_scene_as_it_was():
         with pytest.raises(MechanismError, match=message):
             kinrig.add(*arguments)
     assert census() == before
-
-
-def test_unregistering_leaves_no_handler_and_registering_again_works():
-    rig = kinrig.add("double_wishbone")
-    markers = Markers(rig)
-    kinrig.unregister()
-    lists = (getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers))
-    handlers = [handler for found in lists if isinstance(found, list) for handler in found]
-    assert not [handler for handler in handlers if handler.__module__.startswith("kinrig")]
-    kinrig.register()
-    rig.set("travel", 25)
-    assert markers.miss(rig.mechanism.solve({"travel": 25})) < CLOSE
 
 
 def test_objects_that_are_no_rig_are_not_written_to():

@@ -24,7 +24,8 @@ install(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 bpy.ops.kinrig.add(template="double_wishbone")
 (rig,) = importlib.import_module("bl_ext.user_default.kinrig").rigs()
 marker = bpy.data.objects["Cube"]
-marker.location = rig.hardpoint("wheel_centre").location
+bpy.context.view_layer.update()
+marker.location = rig.hardpoint("wheel_centre").matrix_world.translation
 rig.bind(marker, "upright")
 rig.key("travel", 0, frame=1)
 rig.key("travel", 40, frame=5)

@@ -117,7 +117,9 @@ class _Sampler:
         return np.broadcast_to(channels, (len(times), *channels.shape[1:])), values[:, self._angles]
 
 
-def _write(root: Any, design: Design, seats: dict[str, Array], keys: dict[str, tuple[Array, Array]]) -> None:
+def _write(
+    root: Any, design: Design, seats: dict[str, Array], keys: dict[str, tuple[Array, Array]]
+) -> None:
     targets = targets_of(root)
     _remove_keys(targets[name] for name in keys)
     for name, (times, channels) in keys.items():

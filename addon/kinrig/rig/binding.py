@@ -148,7 +148,9 @@ def refuse_unbindable(root: Any, child: Any) -> None:
 def can_reseat(root: Any) -> bool:
     """The bones of a linked armature cannot be edited."""
     armature = root.kinrig.armature
-    return not (armature and any(i.library or i.override_library for i in (armature, armature.data)))
+    return not (
+        armature and any(i.library or i.override_library for i in (armature, armature.data))
+    )
 
 
 def reseat(root: Any, design: Design) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Collection, Iterable, Iterator
-from typing import Any
+from typing import Any, Literal
 
 import bpy
 
@@ -20,7 +20,7 @@ def require_object_mode() -> None:
         raise MechanismError("This needs Object Mode. Leave the present mode and try again.")
 
 
-def _set_mode(item: Any, mode: str) -> None:
+def _set_mode(item: Any, mode: Literal["OBJECT", "EDIT", "POSE"]) -> None:
     """A script may have overridden the context with another scene or object."""
     context: Any = bpy.context
     place = {"scene": context.scene, "view_layer": context.view_layer}

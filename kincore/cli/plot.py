@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import Mechanism, MechanismError, Poses, load
+from ..formats.files import require_suffix
 from ..formats.sheet import Curve, Panel, Section, write_sheet
 from ..measure.headlines import headlines
 from ..model.errors import listed
 from ..model.spec import METRES_PER_UNIT
 from ..solve.system import Array
 from . import sweeps
-from .runner import SOURCE_HELP, add_command, require_suffix
+from .runner import SOURCE_HELP, add_command
 from .solve import Tally
 
 _SAMPLES = 121

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..model.errors import MechanismError, joined
+from ..model.errors import MechanismError
 
 SOURCE_HELP = "a mechanism file, or a template's name"
 
@@ -36,12 +36,6 @@ def add_command(
     )
     parser.set_defaults(action=action)
     return parser
-
-
-def require_suffix(path: Path, *suffixes: str) -> str:
-    if path.suffix.lower() not in suffixes:
-        raise MechanismError(f"Cannot write {path}: end its name with {joined(suffixes, 'or')}.")
-    return path.suffix.lower()
 
 
 def refuse_to_replace(path: Path, force: bool) -> None:

@@ -12,11 +12,11 @@ import numpy as np
 
 from .. import Mechanism, Poses, load
 from ..formats import results
-from ..formats.files import replacing
+from ..formats.files import replacing, require_suffix
 from ..measure.headlines import headlines
 from ..report import notes
 from . import sweeps
-from .runner import SOURCE_HELP, add_command, require_suffix
+from .runner import SOURCE_HELP, add_command
 
 _MOST_COLUMNS = 8  # measures in a table that the user did not choose
 

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..model.errors import MechanismError
+from ..model.errors import MechanismError, joined
 
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 _LARGEST_FILE = 16 * 2**20
@@ -45,6 +45,12 @@ def _encoding(data: bytes) -> str:
     if b"\0" in data[:2]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8"
+
+
+def require_suffix(path: Path, *suffixes: str) -> str:
+    if path.suffix.lower() not in suffixes:
+        raise MechanismError(f"Cannot write {path}: end its name with {joined(suffixes, 'or')}.")
+    return path.suffix.lower()
 
 
 @contextlib.contextmanager

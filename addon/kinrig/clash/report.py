@@ -12,10 +12,9 @@ import numpy as np
 
 from kincore import MechanismError
 from kincore.clash.findings import Clash, Findings
-from kincore.cli.runner import require_suffix
 from kincore.formats import clash_data, clash_html, clash_pictures
 from kincore.formats.clash_text import Report
-from kincore.formats.files import replacing
+from kincore.formats.files import replacing, require_suffix
 from kincore.model.errors import joined
 from kincore.solve.system import Array
 

@@ -12,7 +12,8 @@ from typing import Any
 import bpy
 
 from kincore import MechanismError
-from kincore.cli.runner import refuse_to_replace, require_suffix
+from kincore.cli.runner import refuse_to_replace
+from kincore.formats.files import require_suffix
 
 from .. import add
 from ..api import Rig

@@ -12,8 +12,9 @@ import bpy
 
 from kincore import MechanismError
 from kincore.clash.findings import finished
-from kincore.cli.runner import refuse_to_replace, require_suffix
+from kincore.cli.runner import refuse_to_replace
 from kincore.formats import clash_data, clash_text
+from kincore.formats.files import require_suffix
 from kincore.model.errors import unknown
 
 from .. import add

@@ -96,7 +96,7 @@ def corner_shapes() -> dict[str, Shape]:
             _link(pivot, ball, 12, 14, arm)
             for side in (-1, 1):
                 ear = pivot + side * 30 * unit(front - rear)
-                frame.plate(np.array([ear, ear - 80 * _Y]), unit(front - rear), 6, 24, "frame")
+                frame.plate(np.array([ear, ear - 80 * _Y]), unit(front - rear), 6, 13, "frame")
         arm.ball(ball, 22, "steel")
         frame.tube(front - 80 * _Y + 70 * _X, rear - 80 * _Y - 70 * _X, 24, "frame")
     top, bottom = p["damper_top"], p["damper_bottom"]
@@ -133,7 +133,10 @@ def corner_shapes() -> dict[str, Shape]:
     )
     caliper = p["wheel_centre"] - 15 * _AXLE - 135 * _X
     pads = np.array([caliper + 45 * _Z, caliper - 45 * _Z])
-    shapes.setdefault("Caliper", Shape()).plate(pads, _AXLE, 56, 28, "frame")
+    jaws = shapes["Caliper"] = Shape()
+    for side in (-1, 1):
+        jaws.plate(pads + side * 24 * _AXLE, _AXLE, 14, 38, "frame")
+    jaws.plate(pads - 31 * _X, _AXLE, 40, 7, "frame")
     return shapes
 
 
@@ -187,7 +190,8 @@ def add_model(shapes: dict[str, Shape]) -> dict[str, Any]:
     scene: Any = bpy.context.scene
     made = {}
     for name, shape in shapes.items():
-        places, triangles, slots = [], [], []
+        places: list[list[float]] = []
+        triangles, slots = [], []
         for vertices, faces, role in shape.shells:
             fans = [(f[0], f[i], f[i + 1]) for f in faces for i in range(1, len(f) - 1)]
             triangles += (np.array(fans) + len(places)).tolist()

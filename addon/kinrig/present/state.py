@@ -34,7 +34,9 @@ def state_of(root: Any) -> State:
     spec = memory.design.spec
     if len(spec.bodies) < 2:
         return State(
-            "empty", "No joints yet", Blame("Select two parts, and add a joint under Build.")
+            "empty",
+            "No joints yet",
+            Blame("Select a fixed part, then one that moves on it, and add their joint."),
         )
     if not poses.reached[0]:
         return State("unreached", "Out of reach", memory.recall("blame", poses, poses._blame))

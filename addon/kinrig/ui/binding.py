@@ -54,7 +54,9 @@ def bind_all(root: Any, parts: dict[Any, str]) -> None:
     stand_ins.remove(root, [part for part, riding in binding.riders(root).items() if riding])
 
 
-def part_label(name: str) -> str:
+def part_label(root: Any, name: str) -> str:
+    if name in root.kinrig.wheels:
+        return f"{name} (wheel, spins)"
     return "ground (does not move)" if name == GROUND else name
 
 
@@ -91,8 +93,8 @@ class KINRIG_MT_bind(bpy.types.Menu):
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
-        for name in part_choices(active_root(context)):
-            layout.operator("kinrig.bind", text=part_label(name), translate=False).part = name
+        for name in part_choices(root := active_root(context)):
+            layout.operator("kinrig.bind", text=part_label(root, name), translate=False).part = name
 
 
 def part_choices(root: Any) -> list[str]:

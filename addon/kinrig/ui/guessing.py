@@ -126,7 +126,7 @@ class KINRIG_MT_correct_guess(bpy.types.Menu):
         layout: Any = self.layout
         root = active_root(context)
         for name in ("", *part_choices(root)):
-            text = part_label(name) or "Leave unbound"
+            text = part_label(root, name) or "Leave unbound"
             button = layout.operator("kinrig.correct_guess", text=text, translate=False)
             button.row, button.part = root.kinrig.guesses[:].index(context.kinrig_guess), name
 

@@ -122,7 +122,7 @@ def _set_point(rows: Any, index: int) -> None:
     rows.chosen_point = index
     if root and 0 <= index < len(root.kinrig.points):
         wanted = root.kinrig.points[index].object
-        on_rig = _selected_point(context, root) is not None or objects.selected[:] == [root]
+        on_rig = _selected_point(context, root) is not None or objects.selected[:] in ([root], [])
         if on_rig and context.mode == "OBJECT":
             if objects.active:
                 objects.active.select_set(False)

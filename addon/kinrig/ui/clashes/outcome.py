@@ -39,7 +39,7 @@ class Outcome:
     report: Report
     rigs: list[Checked]
     rows: list[Row]
-    chosen: int = -1
+    chosen: int = 0
     shown: object = None  # the pose that the chosen row was shown in
     notice: str = ""  # why it could not be shown
 

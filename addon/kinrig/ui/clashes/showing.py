@@ -23,7 +23,7 @@ _VIEW = 1.1  # the eye's distance from the spot, in sizes of the mechanism
 
 def chosen_row(rows: Any) -> int:
     kept = outcome.of(bpy.context.scene)
-    return kept.chosen if kept else -1
+    return kept.chosen if kept else 0
 
 
 def choose_row(rows: Any, index: int) -> None:

@@ -10,10 +10,11 @@ from ..clashes import outcome, watching
 from .widgets import RigPanel, Rows, button, paragraph
 
 _ICONS = {
-    "clash": "COLORSET_01_VEC",
-    "near": "COLORSET_02_VEC",
-    "clear": "COLORSET_03_VEC",
+    "clash": "COLLECTION_COLOR_01",
+    "near": "COLLECTION_COLOR_02",
+    "clear": "COLLECTION_COLOR_04",
 }
+_OVER = {"ranges": "Ranges", "animation": "Animation", "pose": "Pose"}
 
 
 class KINRIG_UL_clashes(Rows, bpy.types.UIList):
@@ -73,7 +74,7 @@ def _live_verdict(context: Any) -> str:
 
 def _draw_outcome(layout: Any, context: Any, kept: outcome.Outcome) -> None:
     box, rows = layout.box(), context.window_manager.kinrig
-    paragraph(box, context, f"{kept.report.verdict}, {kept.report.scope}.")
+    paragraph(box, context, f"{_OVER[kept.report.findings.over]}: {kept.report.verdict}")
     if kept.is_outdated():
         box.label(text="The design has changed since", icon="ERROR")
     if kept.rows:
@@ -81,7 +82,6 @@ def _draw_outcome(layout: Any, context: Any, kept: outcome.Outcome) -> None:
         layout.template_list(
             "KINRIG_UL_clashes", "", rows, "clash_slots", rows, "clash", rows=count
         )
-    if kept.chosen >= 0:
         paragraph(layout, context, f"{kept.rows[kept.chosen].detail} {kept.notice}")
         if kept.rows[kept.chosen].pair:
             button(layout, "ignore_pair", "Ignore This Pair", "HIDE_ON", row=kept.chosen)

@@ -14,10 +14,12 @@ from .widgets import RigPanel, Rows, button, paragraph
 
 class KINRIG_UL_guesses(Rows, bpy.types.UIList):
     def draw_row(self, layout: Any, item: Any) -> None:
-        row = layout.split(factor=0.5, align=True)
+        row = layout.split(factor=0.45, align=True)
         row.label(text=item.name, icon="NONE" if item.sure else "QUESTION", translate=False)
         row.context_pointer_set("kinrig_guess", item)
-        row.menu("KINRIG_MT_correct_guess", text=item.part or "Unbound", translate=False)
+        text = item.part.rpartition(".")[2] or "Unbound"  # room for a telescope's end
+        text += " wheel" * (item.part in item.id_data.kinrig.wheels)
+        row.menu("KINRIG_MT_correct_guess", text=text, translate=False)
 
 
 class KINRIG_PT_parts(RigPanel, bpy.types.Panel):

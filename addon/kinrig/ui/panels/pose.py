@@ -9,6 +9,7 @@ from kincore import MechanismError
 from ...present.state import state_of
 from ...rig import cache, hardpoints, sliders
 from ..base import active_root, scene_roots, spoken
+from .tables import draw_adding
 from .widgets import RigPanel, Sidebar, button, paragraph
 
 _ICONS = {
@@ -54,7 +55,8 @@ class KINRIG_PT_rig(Sidebar, bpy.types.Panel):
         for item in root.kinrig.wheels:
             text = "Wheel spin" if len(root.kinrig.wheels) == 1 else f"{spoken(item.name)} spin"
             _slider(column, root, sliders.spin_name(item.name), text)
-        column.operator("kinrig.design_pose", icon="LOOP_BACK")
+        if root.kinrig.inputs:
+            column.operator("kinrig.design_pose", icon="LOOP_BACK")
         self._draw_state(context, root)  # below the sliders, so that they never shift in a drag
 
     def _draw_state(self, context: Any, root: Any) -> None:
@@ -64,6 +66,8 @@ class KINRIG_PT_rig(Sidebar, bpy.types.Panel):
         heading.label(text=state.title, icon=_ICONS.get(state.kind, "ERROR"))
         for text in filter(None, (state.blame.text, memory.notice)):
             paragraph(box, context, text)
+        if state.kind in ("empty", "loose") and memory.design:
+            draw_adding(box)
         if state.kind == "broken" and any(map(hardpoints.is_deleted, root.kinrig.points)):
             box.operator("kinrig.restore_hardpoints", icon="RECOVER_LAST")
         if memory.design and memory.poses is not None and not root.kinrig.baked:

@@ -140,10 +140,12 @@ def label(context: Any, world: Array, place: Any, words: str, colour: Colour) ->
 
 
 def _draw_chosen(context: Any, root: Any) -> None:
-    """The hardpoint that is next to be placed, while any is."""
+    """The list's hardpoint, while it is selected or any is still to be placed."""
     point, view = settings.chosen(context, "points"), context.scene.kinrig.view
     resting = not any(cache.of(root).values or ())
-    if point and view.links and (resting or context.mode == "EDIT_MESH"):
+    wanted = resting and "open" in placing.states(root).values()
+    selected = point and point.object and point.object == context.view_layer.objects.active
+    if point and view.links and (wanted or selected or context.mode == "EDIT_MESH"):
         world, place = np.array(root.matrix_world), placing.places(root)[point.name]
         pen.dots(_visible(pen.projected(context, world, [place])), AMBER, 4.5)
         label(context, world, place, point.name, AMBER)

@@ -100,8 +100,8 @@ def forget_all() -> None:
 def _store(context: Any, told: Report, rigs: list[Checked]) -> Outcome:
     made = _outcomes[context.scene.session_uid] = Outcome(told, rigs, _rows(told))
     slots = context.window_manager.kinrig.clash_slots  # a list needs an item for each row
-    for _ in range(len(slots), len(made.rows)):
-        slots.add().name = str(len(slots) - 1)
+    for index in range(len(slots), len(made.rows)):
+        slots.add().name = str(index)
     return made
 
 

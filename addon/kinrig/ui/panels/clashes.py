@@ -10,9 +10,11 @@ from ..clashes import outcome, watching
 from .widgets import RigPanel, Rows, button, paragraph
 
 _ICONS = {
-    "clash": "COLLECTION_COLOR_01",
-    "near": "COLLECTION_COLOR_02",
-    "clear": "COLLECTION_COLOR_04",
+    "clash": "CANCEL",
+    "near": "ERROR",
+    "clear": "CHECKMARK",
+    "exceeded": "CON_ROTLIMIT",
+    "unreached": "QUESTION",
 }
 _OVER = {"ranges": "Ranges", "animation": "Animation", "pose": "Pose"}
 
@@ -22,7 +24,7 @@ class KINRIG_UL_clashes(Rows, bpy.types.UIList):
         kept = outcome.of(bpy.context.scene)
         assert kept
         row, split = kept.rows[int(item.name)], layout.split(factor=0.7, align=True)
-        split.label(text=row.title, icon=_ICONS.get(row.status, "ERROR"), translate=False)
+        split.label(text=row.title, icon=_ICONS[row.status], translate=False)
         figure = split.row()
         figure.alignment, figure.alert = "RIGHT", row.status in ("clash", "exceeded")
         figure.label(text=row.figure, translate=False)

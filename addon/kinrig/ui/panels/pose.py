@@ -71,8 +71,9 @@ class KINRIG_PT_rig(Sidebar, bpy.types.Panel):
         if state.kind == "broken" and any(map(hardpoints.is_deleted, root.kinrig.points)):
             box.operator("kinrig.restore_hardpoints", icon="RECOVER_LAST")
         if memory.design and memory.poses is not None and not root.kinrig.baked:
-            for knee in memory.design.mechanism._solver.knees:
-                button(box, "flip", f"Flip {knee.point}", "ARROW_LEFTRIGHT", point=knee.point)
+            for knee in (knees := memory.design.mechanism._solver.knees):
+                text = f"Flip {knee.point if len(knees) > 1 else 'the Knee'}"
+                button(box, "flip", text, "ARROW_LEFTRIGHT", point=knee.point)
 
 
 class KINRIG_MT_rig(bpy.types.Menu):

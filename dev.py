@@ -7,7 +7,7 @@ python3 dev.py practice                  the tutorials' models, in out/practice/
 python3 dev.py zip                       the Blender extension, in dist/
 python3 dev.py lint                      ruff and mypy
 python3 dev.py pictures [NAME...]        the templates' pictures, in docs/pictures/
-python3 dev.py bench                     the timings in docs/speed.md
+python3 dev.py bench [clash]             the timings in docs/speed.md
 """
 
 # This file and tools/environments.py also run on old Pythons, to say which one to get.
@@ -48,7 +48,8 @@ def main(command: str = "", *rest: str) -> int:
     if command == "pictures":
         return run(environments.blender(), "-m", "tools.gallery", *rest)
     if command == "bench":
-        return run(environments.blender(), "-m", "benchmarks.timings", *rest)
+        module = "clash" if "clash" in rest else "timings"
+        return run(environments.blender(), "-m", "benchmarks." + module)
     print(__doc__)
     return 0 if command in ("-h", "--help") else 2
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -150,11 +151,15 @@ class Rig:
         `over` is "ranges" (every combination of the inputs), "animation" (`frames` is the first
         and last, by default the scene's) or "pose". `objects` defaults to all that is visible; one
         that is not bound stands still. The pairs in `ignore` and those that the scene ignores are
-        left out.
+        left out. Whatever could not be checked in full is told in a `UserWarning`.
         """
         _refuse_idle_frames(over, frames)
         ignore = checked_pairs(ignore) + stored_pairs(bpy.context.scene)
-        return finished(check(self._root, over, clearance, objects, ignore, frames)).pairs
+        found = finished(check(self._root, over, clearance, objects, ignore, frames, curves=False))
+        missed = (f"Not checked, for being out of reach: {item.reason}" for item in found.unreached)
+        for note in (*found.notes, *missed):
+            warnings.warn(note, stacklevel=2)
+        return found.pairs
 
     def envelope(
         self,

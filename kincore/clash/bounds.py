@@ -30,6 +30,8 @@ from .polygons import nearest_points
 
 # How much each edge of a box, the longest first, stands between it and its surface.
 _LOOSENESS = np.array([0.05, 1.0, 4.0])
+_EMPTY = 0.5  # the same for the width of a polygon's box
+_NARROW = 1e-3  # a width, as a share of its mesh's radius, that is not worth splitting
 FIRST, SECOND, CELL = 0, 1, 2  # what to split; CELL + n halves the cell along its axis n
 
 
@@ -102,7 +104,10 @@ def between_boxes(forest: Forest, cells: Cells, cell: Index, nodes: Index) -> Bo
     along = dot(ways, offset)
     gaps = abs(along) - abs(dot(ways[:, None], halves)).sum(axis=1)
     sizes = np.sqrt(np.einsum("j,sjn->sn", _LOOSENESS, squares.reshape(2, 3, -1)))
-    open_sizes = np.where(forest.numbers[nodes] < 0, sizes, -1.0)
+    # A polygon may fill only half its box, which no splitting of a smaller node would mend.
+    wide = length(np.array([box[2] for box in own])) > _NARROW * forest.radii[forest.owners[nodes]]
+    empty = np.where(wide, _EMPTY * np.sqrt(squares[[1, 4]]), -1.0)
+    open_sizes = np.where(forest.numbers[nodes] < 0, sizes, empty)
     split = (open_sizes[1] > open_sizes[0]).astype(int)
     if not len(cells.axes):
         lower = gaps.max(axis=0)

@@ -63,7 +63,8 @@ def _thinned(spots: Array, site: Site) -> Array:
 
 def buried(solids: Solids, points: Array, host: Placed) -> Steps[Mask]:
     inverse = np.linalg.inv(_about_middle(solids.forest, host))
-    return (yield from solids.contain(host.mesh, inverse[:3, :3] @ points + inverse[:3, 3:]))
+    meshes = np.full(points.shape[1], host.mesh)
+    return (yield from solids.contain(meshes, inverse[:3, :3] @ points + inverse[:3, 3:]))
 
 
 def meetings(forest: Forest, both: tuple[Placed, Placed], site: Site) -> Steps[Array]:

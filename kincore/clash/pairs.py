@@ -47,11 +47,12 @@ class Pairs:
         found[..., 3] += np.einsum("psmij,pmj->psmi", found[..., :3], middles)
         return found
 
-    def excuse(self, pairs: Index, side: int, points: Array) -> Mask:
+    def excuse(self, pairs: Index, sides: Index, points: Array) -> Mask:
         """Whether points (3 x count), about their meshes' middles, lie in a zone."""
-        excused = np.zeros(len(pairs), bool)
-        for index in np.unique(pairs).tolist():
+        excused, keys = np.zeros(len(pairs), bool), 2 * pairs + sides
+        for key in np.unique(keys).tolist():
+            index, side = divmod(key, 2)
             for zone in self._pairs[index].zones[side]:
                 middle = self.forest.middles[self.meshes[index, side], :, None]
-                excused[pairs == index] |= zone.covers(points[:, pairs == index] + middle)
+                excused[keys == key] |= zone.covers(points[:, keys == key] + middle)
         return excused

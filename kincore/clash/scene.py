@@ -118,32 +118,29 @@ class Scene:
         roots = roots[
             np.linalg.norm(np.diff(centres[..., 3], axis=1), axis=2)[:, 0] <= radii.sum(1)
         ]
-        for side in (0, 1):
-            guests, hosts = pairs.meshes[cells.pair[roots]].T[[side, 1 - side]]
-            probes = {}
-            for guest in np.unique(guests).tolist():
-                probes[guest] = (yield from self._solids.shells(guest)).probes
-            for host in np.unique(hosts).tolist():
-                rows = np.flatnonzero(hosts == host)
-                step = max(1, _PROBES // max(len(probes[guest]) for guest in set(guests[rows])))
-                for some in (rows[i : i + step] for i in range(0, len(rows), step)):
-                    spots = [probes[guest] for guest in guests[some].tolist()]
-                    cell = np.repeat(roots[some], [len(spot) for spot in spots])
-                    yield from self._probe(cells, cell, side, np.concatenate(spots).T, host, tally)
+        cell, side = np.repeat(roots, 2), np.tile([0, 1], len(roots))
+        guests, probes = pairs.meshes[cells.pair[cell], side].tolist(), {}
+        for guest in sorted(set(guests)):
+            probes[guest] = (yield from self._solids.shells(guest)).probes
+        counts = np.array([len(probes[guest]) for guest in guests], int)
+        batches = np.flatnonzero(np.diff(np.cumsum(counts) // _PROBES)) + 1
+        for some in np.split(np.arange(len(cell)), batches) if len(cell) else ():
+            rows = np.repeat(some, counts[some])
+            spots = np.concatenate([probes[guests[row]] for row in some]).T
+            yield from self._probe(cells, cell[rows], side[rows], spots, tally)
 
     def _probe(
-        self, cells: Cells, cell: Index, side: int, spots: Array, host: int, tally: Tally
+        self, cells: Cells, cell: Index, side: Index, spots: Array, tally: Tally
     ) -> Steps[None]:
-        centres, pair = columns(cells.centres, cell), cells.pair[cell]
-        world = placed(centres[side], spots)
-        there = unplaced(centres[1 - side], world)
-        counted = (
-            abs(placed(centres[1 - side], there) - world).max(axis=0) <= 1e-6 * abs(world).max()
-        )
-        counted &= ~self._pairs.excuse(pair, side, spots)
-        counted &= ~self._pairs.excuse(pair, 1 - side, there)
-        counted[counted] = yield from self._solids.contain(host, there[:, counted])
-        cell, points = cell[counted], np.stack([world.T[counted]] * 2, axis=1)
-        tally.record(
-            cells.group[cell], np.zeros(len(cell)), pair[counted], cells.poses(cell), points
-        )
+        """Whether spots of the mesh on one side of each cell's pair lie in the other."""
+        matrices, pair = cells.centres.reshape(-1, 3, 4), cells.pair[cell]
+        hosts, around = self._pairs.meshes[pair, 1 - side], columns(matrices, 2 * cell + 1 - side)
+        world = placed(columns(matrices, 2 * cell + side), spots)
+        there = unplaced(around, world)
+        counted = abs(placed(around, there) - world).max(axis=0) <= 1e-6 * abs(world).max()
+        rows = np.flatnonzero(counted & self._solids.box_in(hosts, there))
+        for own, places in ((side, spots), (1 - side, there)):
+            rows = rows[~self._pairs.excuse(pair[rows], own[rows], places[:, rows])]
+        rows = rows[(yield from self._solids.contain(hosts[rows], there[:, rows]))]
+        cell, points = cell[rows], np.stack([world.T[rows]] * 2, axis=1)
+        tally.record(cells.group[cell], np.zeros(len(cell)), pair[rows], cells.poses(cell), points)

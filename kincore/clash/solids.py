@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..solve.system import Array
-from .columns import TINY, Index, Mask, columns, cross, dot, unit
+from .columns import TINY, Index, Mask, columns, cross, dot, runs, unit
 from .forest import Forest
 from .pace import Steps
 from .shells import OPEN, ORIENTED, UNORIENTED, Shells, shells_of
@@ -13,7 +13,7 @@ from .shells import OPEN, ORIENTED, UNORIENTED, Shells, shells_of
 _PHASES = np.array([[0.4], [1.9], [0.7]])
 # Spread round the sphere, and along nothing that a model is likely to line up with.
 _WAYS = unit(np.sin(np.outer([1.3247, 2.7183, 4.6692], np.arange(1, 12)) + _PHASES))
-_VOTERS = 3  # rays that suffice where the faces are oriented
+_VOTERS = {OPEN: 0, ORIENTED: 3, UNORIENTED: _WAYS.shape[1]}  # rays, by the greatest kind of face
 _BATCH = 16384
 
 
@@ -33,45 +33,57 @@ class Solids:
             )
         return self._shells[mesh]
 
-    def contain(self, mesh: int, points: Array) -> Steps[Mask]:
-        """Inside is where the solid shells wind round a point, either way; so not in a cavity."""
-        box = self.forest.boxes[self.forest.roots[mesh]].astype(float)
-        limits = (box[1:] ** 2).sum(axis=1, keepdims=True)
-        inside: Mask = (abs(box[1:] @ (points - box[0, :, None])) <= limits).all(axis=0)
-        if not inside.any():
-            return inside
-        kinds = (yield from self.shells(mesh)).kinds
-        if (kinds == OPEN).all():
-            return np.zeros_like(inside)
-        ways = _WAYS if (kinds == UNORIENTED).any() else _WAYS[:, :_VOTERS]
-        starts = np.repeat(points[:, inside], ways.shape[1], axis=1)
-        found = yield from self._cast(mesh, kinds, starts, np.tile(ways, inside.sum()))
-        windings, hits = found.reshape(2, -1, ways.shape[1])
-        walled_in = (hits > 0).all(axis=1) & ((hits % 2).sum(axis=1) > 1)
-        inside[inside] = ((windings != 0).mean(axis=1) > 0.5) | walled_in
+    def box_in(self, meshes: Index, points: Array) -> Mask:
+        """Whether each point lies in the box round its mesh."""
+        boxes = columns(self.forest.boxes, self.forest.roots[meshes])
+        beyond = abs(dot(boxes[1:], points - boxes[0])) - dot(boxes[1:], boxes[1:])
+        inside: Mask = beyond.max(axis=0) <= 0
         return inside
 
-    def _cast(self, mesh: int, kinds: Index, starts: Array, ways: Array) -> Steps[Array]:
+    def contain(self, meshes: Index, points: Array) -> Steps[Mask]:
+        """Whether each point lies in its mesh: where solid shells wind round it, either way."""
+        asked, voters = self.box_in(meshes, points), np.zeros(len(self.forest.meshes), int)
+        for mesh in np.unique(meshes[asked]).tolist():
+            voters[mesh] = _VOTERS[(yield from self.shells(mesh)).kinds.max()]
+        counts = voters[meshes] * asked
+        spots, ways = runs(np.zeros(len(counts), int), counts)
+        if not len(spots):
+            return np.zeros(len(counts), bool)
+        windings, hits = yield from self._cast(meshes[spots], points[:, spots], _WAYS[:, ways])
+        wound, struck, odd = (
+            np.bincount(spots, votes, len(counts)) for votes in (windings != 0, hits > 0, hits % 2)
+        )
+        inside: Mask = (2 * wound > counts) | ((struck == counts) & (odd > 1))
+        return inside
+
+    def _cast(self, meshes: Index, starts: Array, ways: Array) -> Steps[Array]:
         """For each ray: its signed crossings of oriented faces, and its crossings of the others."""
-        forest, count = self.forest, starts.shape[1]
-        found = np.zeros((2, count))
-        stack: list[tuple[Index, Index]] = [(np.arange(count), np.full(count, forest.roots[mesh]))]
+        forest, found = self.forest, np.zeros((2, len(meshes)))
+        stack: list[tuple[Index, Index]] = [(np.arange(len(meshes)), forest.roots[meshes])]
         while stack:
             rays, nodes = stack.pop()
             if len(rays) > _BATCH:
                 stack.append((rays[_BATCH:], nodes[_BATCH:]))
                 rays, nodes = rays[:_BATCH], nodes[:_BATCH]
             start, way, leaf = starts[:, rays], ways[:, rays], forest.numbers[nodes] >= 0
-            signs = _crossings(forest.corners(nodes[leaf]) - start[:, leaf], way[:, leaf])
-            kind = kinds[forest.numbers[nodes[leaf]]]
-            np.add.at(found[0], rays[leaf], signs * (kind == ORIENTED))
-            np.add.at(found[1], rays[leaf], abs(signs) * (kind == UNORIENTED))
+            if leaf.any():
+                signs = _crossings(forest.corners(nodes[leaf]) - start[:, leaf], way[:, leaf])
+                kinds = self._kinds(nodes[leaf])
+                np.add.at(found[0], rays[leaf], signs * (kinds == ORIENTED))
+                np.add.at(found[1], rays[leaf], abs(signs) * (kinds == UNORIENTED))
             entered = ~leaf & _enters(columns(forest.boxes, nodes), start, way)
             if entered.any():
                 parents, children = forest.children(nodes[entered])
                 stack.append((rays[entered][parents], children))
             yield
         return found
+
+    def _kinds(self, leaves: Index) -> Index:
+        meshes, numbers = self.forest.owners[leaves], self.forest.numbers[leaves]
+        kinds = np.zeros(len(leaves), int)
+        for mesh in np.unique(meshes).tolist():
+            kinds[meshes == mesh] = self._shells[mesh].kinds[numbers[meshes == mesh]]
+        return kinds
 
 
 def _enters(boxes: Array, start: Array, way: Array) -> Mask:

@@ -44,7 +44,12 @@ class Survey(NamedTuple):
 
 
 def survey(
-    scene: Scene, millimetre: float, clearance: float, everything: bool, budget: float = BUDGET
+    scene: Scene,
+    millimetre: float,
+    clearance: float,
+    everything: bool,
+    budget: float = BUDGET,
+    curves: bool = True,
 ) -> Work[Survey]:
     """Lists the pairs that touch or come nearer than `clearance`, or else every one."""
     yield from paced(scene.prepare(_STILL * millimetre), 0.0, 0.15)
@@ -85,8 +90,8 @@ def survey(
         Approach(p, float(distances[p]), poses[p], points[p], spans.get(p, [])) for p in listed
     ]
     rough_aim = aim._replace(cutoff=math.inf, budget=budget / 100)
-    curves = yield from paced(_curves(scene, approaches, rough_aim), 0.92, 1.0)
-    return Survey(approaches, curves, unsettled, rough)
+    drawn = yield from paced(_curves(scene, approaches if curves else [], rough_aim), 0.92, 1.0)
+    return Survey(approaches, drawn, unsettled, rough)
 
 
 def _is_in(distance: float, cutoff: float) -> bool:

@@ -157,7 +157,8 @@ def test_what_is_left_out():
     far.hide_set(True)
     assert {pair[1] for pair in found()} == {near}
     assert found([paddle, far]) == {(paddle, far)}
-    assert found([]) == found([paddle]) == set()
+    with pytest.warns(UserWarning, match="no pair was checked"):
+        assert found([]) == found([paddle]) == set()
 
 
 @pytest.mark.parametrize("over", ["pose", "ranges", "animation"])

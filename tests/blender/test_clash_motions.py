@@ -157,6 +157,9 @@ def test_what_is_out_of_reach_is_said_and_the_rest_is_checked(over):
     (missed,) = found.unreached
     ends = missed.span.begin.inputs["side"], missed.span.end.inputs["side"]
     assert ends == approx((100, 150), abs=0.05)
+    rig.set("side", 120)
+    with pytest.warns(UserWarning, match="out of reach"):
+        rig.clashes(over="pose")
 
 
 def test_a_check_shows_progress_and_can_be_cancelled(scene):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from kincore.clash.forest import Mesh
 from shapes import (
     ball,
     box,
@@ -183,3 +184,15 @@ def test_a_search_that_runs_out_of_budget_says_what_still_holds():
     found = surveyed(shell, inner, move, [UNIT] * 2, budget=1e4)
     truth = 52 * np.cos(np.pi / 32) ** 2 - 50
     assert 0 <= found.unsettled[0] <= truth + 0.01 <= found.approaches[0].distance + 0.02
+
+
+def test_a_fine_ball_off_the_long_edge_of_a_large_triangle_needs_little_work():
+    """The ball is over the empty corner of the triangle's box."""
+    corners = np.array([(-300.0, 0, 0), (300, 0, 0), (0, 280, 0)])
+    sheet, round_one = Mesh(corners, np.array([[0, 1, 2]])), ball(25, (220, 220, 20), sides=96)
+
+    def move(x, y):
+        return rigid(shifts=(10 * x, 10 * y, 0))
+
+    found = nearest(sheet, round_one, move, [UNIT] * 2, budget=1e5)
+    assert found.distance == pytest.approx(reference(sheet, round_one), abs=0.03)

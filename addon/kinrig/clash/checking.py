@@ -35,6 +35,7 @@ def check(
     frames: Sequence[float] | None = None,
     swing: float | None = None,
     everything: bool = False,
+    curves: bool = True,
 ) -> Work[Findings]:
     """Find the meshes that touch, or come nearer than `clearance`; with `everything`, all pairs.
 
@@ -63,7 +64,7 @@ def check(
 
     pairs = yield from paced(pairs_of(cast, over == "animation"), 0.0, 0.2)
     scene = Scene(cast.solids, course.carriers, pairs, course.motion)
-    work = survey(scene, cast.millimetre, clearance * cast.unit, everything)
+    work = survey(scene, cast.millimetre, clearance * cast.unit, everything, curves=curves)
     found = yield from scaled(work, 0.2, 0.95)
     # Something keyed that never moves against the other stands still after all.
     rides = [{cast.pieces[index].mount.ride for index in pair[:2]} for pair in pairs]

@@ -24,7 +24,8 @@ install(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 bpy.ops.kinrig.add(template="double_wishbone")
 (rig,) = importlib.import_module("bl_ext.user_default.kinrig").rigs()
 marker = bpy.data.objects["Cube"]
-marker.location = rig.hardpoint("wheel_centre").location
+bpy.context.view_layer.update()
+marker.location = rig.hardpoint("wheel_centre").matrix_world.translation
 rig.bind(marker, "upright")
 rig.key("travel", 0, frame=1)
 rig.key("travel", 40, frame=5)
@@ -34,6 +35,13 @@ rig.bake(1, 5)
 bpy.ops.preferences.addon_disable(module="bl_ext.user_default.kinrig")
 bpy.context.scene.frame_set(3)
 print("heights", round(live, 5), round(marker.matrix_world.translation.z, 5))
+lists = [getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)]
+assert not [h for found in lists if type(found) is list for h in found if "kinrig" in h.__module__]
+bpy.ops.preferences.addon_enable(module="bl_ext.user_default.kinrig")
+rig.unbake()
+rig.key("travel", -20, frame=5)
+bpy.context.scene.frame_set(5)
+assert abs(marker.matrix_world.translation.z - 0.29) < 1e-6
 """
 
 

@@ -59,7 +59,7 @@ class KinRigView(bpy.types.PropertyGroup):
     }
 
 
-class KinRigPair(bpy.types.PropertyGroup):
+class KinRigIgnored(bpy.types.PropertyGroup):
     first: PointerProperty(type=bpy.types.Object)
     second: PointerProperty(type=bpy.types.Object)
 
@@ -79,7 +79,7 @@ class KinRigClash(bpy.types.PropertyGroup):
             options=set(),
         ),
         "over": EnumProperty(name="Check Over", items=_OVER, options=set()),
-        "ignored": CollectionProperty(type=KinRigPair),
+        "ignored": CollectionProperty(type=KinRigIgnored),
     }
 
 
@@ -149,7 +149,7 @@ def swept_control(context: Any, controls: list[str]) -> str:
     return against if against in controls else next(iter(controls), "")
 
 
-CLASSES = (KinRigView, KinRigPair, KinRigClash, KinRigScene, KinRigRows)
+CLASSES = (KinRigView, KinRigIgnored, KinRigClash, KinRigScene, KinRigRows)
 
 
 def register() -> None:

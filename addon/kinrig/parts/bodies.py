@@ -10,6 +10,7 @@ from kincore.model.spec import GROUND, Joint, Spec
 from kincore.solve.system import Array
 
 from ..rig.layout import shared_points, span_of
+from .arms import arm
 from .framework import Bar, Framework, gauge
 from .shapes import Shape, unit
 
@@ -20,7 +21,7 @@ def body_shape(spec: Spec, name: str) -> Shape:
     if name == GROUND:
         return _mounts(spec)
     body = Framework(spec, name)
-    if not any(lay(body) for lay in (_leg, _rod, _door, _rocker, _upright, _arm)):
+    if not any(lay(body) for lay in (_leg, _rod, _door, _rocker, _upright, arm)):
         body.bar(*body.ends(span_of(spec, spec.bodies[name])[:2]), body.gauge)
     return body.finish()
 
@@ -80,7 +81,7 @@ def _leg(body: Framework) -> bool:
             body.shape.ball(foot + far * axis, 0.95 * radius, "leg")
         elif sleeves:
             body.material = "carrier"
-            body.bar(*body.ends(sleeves[0]), 1.25 * radius)
+            body.sleeve(*body.ends(sleeves[0]), 1.25 * radius, bore=0.96 * radius)
         else:
             continue
         return True
@@ -153,37 +154,3 @@ def _upright(body: Framework) -> bool:
     if wide and [wheel.spindle for wheel in others] == [first.spindle]:  # a differential
         body.shape.ball(spindle, 0.34 * first.radius, "carrier")
     return True
-
-
-def _arm(body: Framework) -> bool:
-    """Two tubes from a hinge: to the farthest point, or to the two ends of the next hinge."""
-    if not body.hinges:
-        return False
-    hinge = body.hinges[0]
-    far = max(body.places, key=lambda point: body.off_axis(point, hinge))
-    far = body.wheels[0].spindle if body.wheels else far
-    (a, b), reach = body.ends(hinge), body.off_axis(far, hinge)
-    tips = sorted(body.ends(next((h for h in body.hinges if far in h), [far])), key=(b - a).dot)
-    radius = (
-        2.0 * body.gauge if body.wheels else np.clip(reach / 30, 0.9 * body.gauge, 1.7 * body.gauge)
-    )
-    carriers = map(body.spec.carrier, body.spec.wheels)
-    if reach > 20 * body.gauge and any(len(body.joints.get(c, ())) == 2 for c in carriers):
-        body.material, radius = "leg", 2.4 * body.gauge
-    if math.dist(a, b) > 1.8 * reach:  # a torsion bar, or a long pivot with short levers
-        body.bar(a, b, radius)
-        return True
-    body.bar(a, tips[0], radius)
-    body.bar(b, tips[1], radius)
-    body.shape.ball(tips[0], radius, body.material)
-    if len(body.hinges) == 1:
-        _add_cross_members(body, tips[0], np.column_stack([a - tips[0], b - tips[0]]), radius)
-    return True
-
-
-def _add_cross_members(body: Framework, tip: Array, tubes: Array, radius: float) -> None:
-    """Under each pick-up that lies between an arm's two tubes."""
-    for place in body.places.values():
-        shares = np.linalg.lstsq(tubes, place - tip, rcond=None)[0]
-        if 0.1 < (back := shares.sum()) < 0.9 and shares.min() > 0.05:
-            body.bar(tip + back * tubes[:, 0], tip + back * tubes[:, 1], 0.9 * radius)

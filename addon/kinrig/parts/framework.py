@@ -31,10 +31,16 @@ class Bar(NamedTuple):
     start: Array
     end: Array
     radius: float
+    hollow: bool = False
 
     def nearest(self, place: Array) -> Array:
         way = self.end - self.start
         return self.start + way * np.clip((place - self.start) @ way / (way @ way or 1.0), 0, 1)
+
+    def foothold(self, place: Array) -> Array:
+        """Where a strut to a place starts: on the centre line, or in a sleeve's wall."""
+        spot = self.nearest(place)
+        return spot + self.hollow * 0.88 * self.radius * unit(place - spot)
 
     def clearance(self, place: Array) -> float:
         return math.dist(self.nearest(place), place) - self.radius
@@ -52,9 +58,16 @@ class Framework:
         ordered = sorted(self.joints.items(), key=lambda item: item[0] != GROUND)
         self.hinges = list(dict.fromkeys(tuple(sorted(p)) for _, p in ordered if len(p) == 2))
         self.bars: list[Bar] = []
+        self.forks: dict[tuple[str, ...], float] = {}  # by hinge: how far it stands off each end
 
     def ends(self, pair: Sequence[str]) -> tuple[Array, Array]:
         return np.array(self.spec.points[pair[0]]), np.array(self.spec.points[pair[-1]])
+
+    def seats(self, hinge: Sequence[str]) -> tuple[Array, Array]:
+        """Where this body holds a hinge: at its points, or as a fork just outside them."""
+        a, b = self.ends(hinge)
+        step = self.forks.get(tuple(hinge), 0.0) * unit(b - a)
+        return a - step, b + step
 
     def off_axis(self, point: str, line: Sequence[str]) -> float:
         a, b = self.ends(line)
@@ -63,6 +76,12 @@ class Framework:
     def bar(self, start: Array, end: Array, radius: float, material: str = "") -> None:
         self.bars.append(Bar(start, end, radius))
         self.shape.tube(start, end, radius, material or self.material)
+
+    def sleeve(self, start: Array, end: Array, radius: float, bore: float) -> None:
+        self.bars.append(Bar(start, end, radius, hollow=True))
+        length = math.dist(start, end)
+        wall = [(0, bore), (0, radius), (length, radius), (length, bore)]
+        self.shape.turned(start, unit(end - start), wall, self.material, sides=24, looped=True)
 
     def finish(self) -> Shape:
         hub = (2.0 if self.material == "leg" else 3.0) * self.gauge
@@ -93,17 +112,17 @@ class Framework:
         pins = [
             h for h in self.hinges if self._is_pin(h) and self._clearance(self.places[h[0]]) > 0
         ]
-        waiting = [np.mean(self.ends(pin), axis=0) for pin in pins]
+        waiting = [np.mean(self.ends(pin), axis=0) for pin in pins if pin not in self.forks]
         waiting += [
-            place for name, place in self.places.items() if all(name not in p for p in pins)
+            place for name, place in self.places.items() if all(name not in p for p in (*pins, *self.forks))
         ]
         for place in sorted(waiting, key=self._clearance, reverse=True):
             if self._clearance(place) > 0:
                 root = self._nearest(place)
                 radius = float(np.clip(0.8 * root.radius, 0.9 * self.gauge, 2.0 * self.gauge))
                 taper = max(0.6, 0.9 * self.gauge / radius)
-                self.bars.append(Bar(root.nearest(place), place, radius))
-                self.shape.tube(root.nearest(place), place, radius, self.material, taper)
+                self.bars.append(Bar(root.foothold(place), place, radius))
+                self.shape.tube(root.foothold(place), place, radius, self.material, taper)
                 self.shape.ball(place, 1.1 * self.gauge, self.material)
 
     def _add_bushes(self) -> None:
@@ -112,6 +131,10 @@ class Framework:
         for hinge in self.hinges:
             a, b = self.ends(hinge)
             if all(any(bar.clearance(place) <= 0 for bar in stout) for place in (a, b)):
+                continue
+            if hinge in self.forks:  # two cheeks, with the other link's pin between them
+                for place in self.seats(hinge):
+                    self.shape.boss(place, unit(b - a), 1.9 * self.gauge, self.forks[hinge], self.material)
                 continue
             rank = min(self.spec.holders[hinge[0]].index(self.name), 4)
             if self._is_pin(hinge):

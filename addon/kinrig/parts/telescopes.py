@@ -39,7 +39,9 @@ def telescope_shapes(design: Design, name: str, stroke: tuple[float, float]) -> 
     radius = min(2.0 * size, length / 9)
     tube_end, rod_end = ends[::-1] if sprung else ends
     way = unit(rod_end - tube_end)
-    tube_length = max(0.55 * shortest, min(0.6 * longest, 0.85 * shortest))
+    # Long enough for the stroke, with the rod still short of the neck when it is right in.
+    needed = 1.2 * (longest - shortest + 4 * size)
+    tube_length = float(np.clip(needed, 0.55 * shortest, 0.85 * shortest))
     rod_length = min(max(longest - 0.85 * tube_length, 0.6 * shortest), shortest - 2 * size)
     tube, rod = Shape(), Shape()
     # A strut's tube is bolted to the body in which its top slides; others end in an eye.

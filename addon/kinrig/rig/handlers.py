@@ -9,8 +9,8 @@ import bpy
 from bpy.app.handlers import persistent
 
 from . import cache, live, sliders
-from .origins import release_orphans
-from .properties import is_root, root_of
+from .orphans import release_orphans
+from .properties import exists, is_root, root_of
 
 
 class _Roots:
@@ -24,17 +24,10 @@ class _Roots:
         self._found, self._count = [], -1
 
     def all(self) -> list[Any]:
-        if self._count != len(bpy.data.objects) or not all(map(_exists, self._found)):
+        if self._count != len(bpy.data.objects) or not all(map(exists, self._found)):
             self._found = [candidate for candidate in bpy.data.objects if is_root(candidate)]
             self._count = len(bpy.data.objects)
         return self._found
-
-
-def _exists(root: Any) -> bool:
-    try:
-        return bool(root.session_uid)
-    except ReferenceError:
-        return False
 
 
 _roots = _Roots()
@@ -76,6 +69,12 @@ def _read_afresh() -> None:
     cache.forget_all()
 
 
+def _catch_up() -> None:
+    """The frame may have changed while the add-on was off."""
+    for root in _roots.all():
+        root.update_tag()
+
+
 @persistent
 def _around_undo(*_: Any) -> None:
     _read_afresh()
@@ -103,9 +102,15 @@ _HANDLERS = (
 def register() -> None:
     for event, handler in _HANDLERS:
         getattr(bpy.app.handlers, event).append(handler)
+    if hasattr(bpy.data, "objects"):
+        _catch_up()
+    else:  # Blender hides its data while it enables an add-on
+        bpy.app.timers.register(_catch_up)
 
 
 def unregister() -> None:
+    if bpy.app.timers.is_registered(_catch_up):
+        bpy.app.timers.unregister(_catch_up)
     for event, handler in _HANDLERS:
         if handler in getattr(bpy.app.handlers, event):
             getattr(bpy.app.handlers, event).remove(handler)

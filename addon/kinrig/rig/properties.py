@@ -57,6 +57,9 @@ class KinRigOrigin(bpy.types.PropertyGroup):
     parent_type: StringProperty(override=OVERRIDABLE)
     parent_bone: StringProperty(override=OVERRIDABLE)
     parent_vertices: IntVectorProperty(override=OVERRIDABLE)
+    bone_ends: FloatVectorProperty(
+        size=6, description="That bone's head and tail, should it be renamed", override=OVERRIDABLE
+    )
     inverse: FloatVectorProperty(size=16, override=OVERRIDABLE)
     space: FloatVectorProperty(
         size=16, description="Its parent's space in the world, should that go", override=OVERRIDABLE
@@ -71,6 +74,7 @@ class KinRigOrigin(bpy.types.PropertyGroup):
 
 class KinRigSettings(bpy.types.PropertyGroup):
     format: IntProperty(description="Zero on an object that is not a rig's root")
+    token: StringProperty(description="On an object of a rig: what it shares with its copies")
     title: text("Name", "The mechanism's name in its file")
     description: text("Description", "A line about the mechanism, for its file")
     units: EnumProperty(items=_UNITS, update=on_edit)
@@ -123,6 +127,20 @@ def unregister() -> None:
     del owner.kinrig
     for group in reversed(_CLASSES):
         bpy.utils.unregister_class(group)
+
+
+def exists(item: Any) -> bool:
+    """False once Blender has freed the data behind this reference."""
+    try:
+        return bool(item.session_uid)
+    except ReferenceError:
+        return False
+
+
+def make_editable(item: Any) -> None:
+    """Blender greys out an override that it made by itself, and does not save changes to it."""
+    if not item.library and item.override_library and item.override_library.is_system_override:
+        item.override_library.is_system_override = False
 
 
 def is_root(candidate: Any) -> bool:

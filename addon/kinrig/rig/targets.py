@@ -13,6 +13,8 @@ from kincore.model.spec import GROUND
 from kincore.solve.system import Array
 
 from .design import Design
+from .layout import spring_name
+from .properties import make_editable
 
 BONE_TAG = "kinrig_part"
 
@@ -50,16 +52,28 @@ class Target:
         return bool(child.parent == self.owner and (on_bone or not self.bone))
 
     def adopt(self, child: Any, inverse: Array) -> None:
+        make_editable(child)
         child.parent = self.owner
         child.parent_type = "BONE" if self.bone else "OBJECT"
         child.parent_bone = self.bone.name if self.bone else ""
         child.matrix_parent_inverse = to_blender(inverse)
+
+    def shift_children(self, change: Array) -> None:
+        """Make up for a move of the part's own origin, so that what is on it stays put."""
+        for child in filter(self.carries, self.owner.children):
+            make_editable(child)
+            child.matrix_parent_inverse = to_blender(change @ np.array(child.matrix_parent_inverse))
 
 
 def design_matrix(design: Design, target: Target) -> Array:
     """The space of a part's children at the design pose, in the root's space."""
     if target.name not in design.parts:
         return target.socket(target.rest)
+    settings = target.owner.parent.kinrig
+    if settings.baked and design.parts[target.name].stretches:  # its keys hold it to its old seat
+        for item in settings.telescopes:
+            if spring_name(design.spec, item.name) == target.name and any(item.spring_rest):
+                return target.socket(np.reshape(item.spring_rest[:], (4, 4)))
     return target.socket(design.matrices(None, [target.name], target.rest[None])[0, 0])
 
 

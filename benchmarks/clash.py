@@ -48,7 +48,8 @@ def revolved(name: str, radii: Array, heights: Array, origin: Array, axis: Array
     turns = np.arange(sides) * 2 * np.pi / sides
     rings = np.outer(radii, np.cos(turns)), np.outer(radii, np.sin(turns))
     places = np.stack([*rings, np.outer(heights, np.ones(sides))], axis=-1).reshape(-1, 3)
-    places = places @ np.array(Vector(axis.tolist()).to_track_quat("Z").to_matrix()).T + origin
+    turn = Vector(axis.tolist()).to_track_quat("Z", "Y").to_matrix()
+    places = places @ np.array(turn).T + origin
     i, j = np.indices((sides, sides)).reshape(2, -1)
     k = (j + 1) % sides
     quads = np.column_stack([i, i, i + 1, i + 1]) * sides + np.column_stack([j, k, k, j])
@@ -98,7 +99,7 @@ def rebuilding(_: Rig) -> float:
     began = time.process_time()
     for frame in range(1, POSES + 1, REBUILT_EVERY):
         scene.frame_set(frame)
-        trees = []
+        trees: list[Any] = []
         for item, (places, triangles) in meshes.items():
             world = np.array(item.matrix_world)
             moved = (places @ world[:3, :3].T + world[:3, 3]).tolist()

@@ -67,14 +67,19 @@ def test_a_slider_slides_and_a_cylinder_turns_too(output):
 
 def test_a_ball_is_found_in_its_socket():
     socket = shapes.joined(shapes.ball(16), shapes.box((0, 0, -60), (20, 20, 90)))
-    rig, _ = started(socket, shapes.joined(shapes.ball(15), shapes.box((110, 0, 0), (200, 8, 8))))
+    rod = shapes.joined(shapes.ball(15), shapes.box((110, 0, 0), (200, 8, 8)))
+    rig, mover = started(socket, rod)
     OPS.add_joint(type="ball")
     spec = rig.mechanism._spec
     (point,) = set(spec.bodies["ground"]) & set(spec.bodies["mover"])
     assert 1000 * np.array(rig.hardpoint(point).matrix_world.translation) == pytest.approx(
         SPOT, abs=0.01
     )
-    assert state_of(rig.root).title == "3 freedoms left"
+    assert state_of(rig.root).title == "2 freedoms left"  # a rod's spin is none
+    far = solid("far", shapes.ball(9, SPOT + np.array([210, 0, 0])))
+    select(mover, far)
+    OPS.add_joint(type="ball")
+    assert len(rig.mechanism._spec.bodies["mover"]) == 2
 
 
 def test_a_universal_leaves_two_freedoms():

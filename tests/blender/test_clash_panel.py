@@ -96,7 +96,7 @@ def test_selected_pairs_are_all_listed_and_saved(rig, scene, tmp_path):
     OPS.check_clashes()
     assert [(row.status, row.figure) for row in outcome.of(scene).rows] == [("clear", "25.00 mm")]
     OPS.export_clashes(filepath=str(tmp_path / "report.json"), kind="json")
-    (pair,) = json.loads((tmp_path / "report.json").read_text())["pairs"]
+    (pair,) = json.loads((tmp_path / "report.json").read_text())["clear"]
     assert pair["distance"] == pytest.approx(25, abs=0.01)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import kinrig
 from kincore import templates
-from kinrig.rig.binding import riders
+from kinrig.rig.targets import targets_of
 from scenes import assert_at, hang, select, vertices
 
 OPS = bpy.ops.kinrig
@@ -15,12 +15,13 @@ OPS = bpy.ops.kinrig
 def anonymous_model(rig):
     """Each copy, and the part that its stand-in was on."""
     parts = {}
-    for part, items in riders(rig.root).items():
-        for item in items:
+    for part, target in targets_of(rig.root).items():
+        for item in filter(target.carries, target.owner.children):
             copy = bpy.data.objects.new("Solid", item.data.copy())
             copy.data.transform(item.matrix_world)
             bpy.context.scene.collection.objects.link(copy)
             parts[copy] = part
+    assert parts
     OPS.stand_ins(wanted=False)
     select()
     return parts

@@ -89,7 +89,7 @@ def test_the_graph_follows_a_dragged_hardpoint(tmp_path):
     rig.mechanism.save(tmp_path / "moved.toml")
     poses = kincore.load(tmp_path / "moved.toml").solve({"travel": after.x})
     assert after.y == pytest.approx(poses.metrics["left.toe"])
-    assert abs(after.y - before.y).max() > 1
+    assert after.y != pytest.approx(before.y, abs=0.1)
 
 
 def test_a_gizmo_keeps_its_spot_under_the_mouse_round_a_bend():

@@ -85,6 +85,7 @@ def add_joint(
         add_entry(document, "joints", stem, {"type": kind, "point": point, "on": on, "axis": ends})
         return point
     point = add_point(document, stem, centre, on, body)
+    pins: dict[str, Array] = {}
     if kind == "universal":
         shafts = [side.middle(centre - axis) - centre for side in (moving, base)]
         bend = np.cross(unit(shafts[0]), unit(shafts[1]))
@@ -99,16 +100,21 @@ def add_joint(
             for holder, way in pins.items()
         ]
         add_entry(document, "joints", stem, {"type": kind, "body": body, "on": on, "axes": axes})
+    for side in (moving, base):
+        _add_tip(document, side, centre, pins.get(side.body))
     return point
 
 
 def _add_tip(
-    document: Document, side: Side, centre: Array, axis: Array, least: float = 0.0
+    document: Document, side: Side, centre: Array, axis: Array | None, least: float = 0.0
 ) -> None:
-    """A body with all its points on its hinge would pass for a rod, whose turn is no freedom."""
+    """A body with all its points on its joint's axis, or at its ball, would seem unable to turn."""
 
     def reach(places: Array) -> Array:
-        return np.asarray(np.linalg.norm(np.cross(places - centre, axis), axis=1))
+        offsets = places - centre
+        return np.asarray(
+            np.linalg.norm(offsets if axis is None else np.cross(offsets, axis), axis=1)
+        )
 
     held = np.array([document["points"][name] for name in document["bodies"][side.body]])
     if side.body != GROUND and len(side.places):
@@ -120,15 +126,19 @@ def _add_tip(
 
 
 def without_spare_tips(document: Document) -> Document:
-    """A tip has done its work once its body has another point off the hinge."""
+    """A tip has done its work once its body has a point off its hinge, or a second ball."""
     for body, names in list(document["bodies"].items()):
         tip, points = f"{body}_tip", document["points"]
         others = np.reshape([points[name] for name in names if name != tip], (-1, 3))
-        if tip in names and len(others) > 2:
+        if tip in names and len(others) > 1:
+            shared = [set(names) & set(held) for b, held in document["bodies"].items() if b != body]
+            guides = document.get("joints", {}).values()
+            guided = any(body in (joint.get("body"), joint.get("on")) for joint in guides)
+            on_axis = guided or any(len(both) > 1 for both in shared)
             spreads = principal(others)[0]
             trimmed, gone = without(document, "points", tip)
-            shared = sum(tip in held for held in document["bodies"].values()) > 1
-            if spreads[1] > 0.02 * spreads[0] and not (gone or shared):
+            used = gone or any(tip in both for both in shared)
+            if not used and (spreads[1] > 0.02 * spreads[0] or not on_axis):
                 document = trimmed
     return document
 

@@ -146,7 +146,16 @@ def typed_in(document):
             OPS.add_entry(table="bodies", name=name)
         for point in points[name != "ground" :]:
             OPS.hold(body=name, point=point)
-    for table in ("telescopes", "joints", "wheels", "inputs", "folds", "swings", "strokes", "vehicle"):
+    for table in (
+        "telescopes",
+        "joints",
+        "wheels",
+        "inputs",
+        "folds",
+        "swings",
+        "strokes",
+        "vehicle",
+    ):
         for name, entry in document.get(table, {}).items():
             OPS.add_entry(table=table, name=name)
             item = getattr(settings, table)[name]
@@ -155,7 +164,9 @@ def typed_in(document):
             elif isinstance(entry, dict):
                 fill(item, entry | ({"has_range": "range" in entry} if table == "inputs" else {}))
             else:
-                setattr(item, {"folds": "direction", "strokes": "values"}.get(table, "value"), entry)
+                setattr(
+                    item, {"folds": "direction", "strokes": "values"}.get(table, "value"), entry
+                )
     for name, entry in document.get("inputs", {}).items():
         fill_follows(settings.inputs[name], entry.get("follows", {}))
 

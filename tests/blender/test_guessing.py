@@ -33,7 +33,9 @@ def test_each_mesh_gets_its_part(template):
     parts = anonymous_model(rig)
     OPS.guess_bindings()
     found = {guess.object: guess.part for guess in rig.root.kinrig.guesses}
-    assert [(part, found.get(item)) for item, part in parts.items() if found.get(item) != part] == []
+    assert [
+        (part, found.get(item)) for item, part in parts.items() if found.get(item) != part
+    ] == []
 
 
 def test_nothing_is_bound_until_the_guesses_are_taken():

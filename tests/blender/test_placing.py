@@ -47,7 +47,10 @@ def edges_of(mesh):
 def test_the_axis_of_a_bush_however_it_lies(seed, length):
     rng = np.random.default_rng(seed)
     matrix = np.eye(4)
-    matrix[:3, :3], matrix[:3, 3] = np.linalg.qr(rng.normal(size=(3, 3)))[0], rng.normal(size=3) * 900
+    matrix[:3, :3], matrix[:3, 3] = (
+        np.linalg.qr(rng.normal(size=(3, 3)))[0],
+        rng.normal(size=3) * 900,
+    )
     mesh = shapes.moved(shapes.sleeve(5, 9, -length / 2, length / 2, rng.integers(8, 40)), matrix)
     found = rounds.hole(mesh.vertices, edges_of(mesh))
     assert found.centre == pytest.approx(matrix[:3, 3], abs=1e-6)

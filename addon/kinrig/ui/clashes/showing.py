@@ -89,7 +89,7 @@ def _set_inputs(kept: Outcome, row: Row) -> None:
 
 
 def _frame(context: Any, kept: Outcome, row: Row) -> None:
-    spots = list(row.pair.points) if row.pair else []
+    spots: list[Any] = list(row.pair.points) if row.pair else []
     for root, rig in zip(kept.roots(), kept.rigs, strict=True):
         poses, unit = cache.of(root).poses, storage.unit_length(root.kinrig)
         name = row.joint.removeprefix(rig.prefix) if row.joint.startswith(rig.prefix) else ""

@@ -32,7 +32,16 @@ class Rows:
         raise NotImplementedError
 
     def draw_item(  # Blender counts the arguments
-        self, context: Any, layout: Any, data: Any, item: Any, icon: Any, owner: Any, key: Any
+        self,
+        context: Any,
+        layout: Any,
+        data: Any,
+        item: Any,
+        icon: Any,
+        active_data: Any,
+        active_property: Any,
+        index: Any,
+        flt_flag: Any,
     ) -> None:
         self.draw_row(layout, item)
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import itertools
-import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,8 +12,6 @@ from ..solve.system import Array
 from .columns import Index, Mask
 from .pace import Steps
 
-_STEP = 0.15  # seconds
-_BATCHES = 64, 4096
 _BASES = 5  # poses from which each parameter is tried
 
 
@@ -30,7 +27,7 @@ class Motion:
     knots: Sequence[Array] = ()
     jumps: bool = False  # whether parts may leap from one place to another
     finest: float = 0.0  # the least step of a parameter that means anything
-    _batch: list[int] = field(default_factory=lambda: [64])  # poses between two pauses
+    batch: int = 2048  # poses between two pauses
 
     @property
     def low(self) -> Array:
@@ -41,16 +38,10 @@ class Motion:
         return np.array([knots[-1] for knots in self.knots], float)
 
     def sample(self, poses: Array) -> Steps[Array]:
-        """The same as `matrices`, with pauses. A pose takes from microseconds to milliseconds."""
+        """The same as `matrices`, with pauses."""
         found = []
-        while len(poses):
-            count, began = self._batch[0], time.monotonic()
-            found.append(self.matrices(poses[:count]))
-            if time.monotonic() - began > _STEP:
-                self._batch[0] = max(_BATCHES[0], count // 2)
-            elif len(poses) >= count and time.monotonic() - began < _STEP / 2:
-                self._batch[0] = min(_BATCHES[1], count * 2)
-            poses = poses[count:]
+        for start in range(0, len(poses), self.batch):
+            found.append(self.matrices(poses[start : start + self.batch]))
             yield
         return np.concatenate(found)
 

@@ -28,6 +28,7 @@ from .surfaces import moved, surfaces_of
 
 _SHAPE_LOOKS = (0.0, 0.19, 0.38, 0.62, 0.81, 1.0)  # shares of the animation
 _SHAPE_CHANGE = 0.02  # mm
+_PLAYED_AT_ONCE = 64  # frames between two pauses
 
 
 class Animated(Still):
@@ -55,11 +56,13 @@ class Animated(Still):
         for timeline in self._timelines:
             if broken := timeline.broken_drivers():
                 self.notes.append(f"The drivers of {listed(broken)} do not run, so those stay put.")
+        driven = any(getattr(r.root.animation_data, "drivers", None) for r in cast.rigs)
         self.motion = Motion(
             self._play if self.played else self._solved,
             [self._knots(start, end, movers)],
             jumps=True,
             finest=2 * float(np.spacing(np.float32(max(abs(start), abs(end), 1)))),
+            batch=_PLAYED_AT_ONCE if self.played or driven else Motion.batch,
         )
 
     def values(self, poses: Array) -> list[Array]:

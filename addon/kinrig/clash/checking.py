@@ -12,7 +12,7 @@ from kincore import MechanismError
 from kincore.clash.findings import Findings, Work
 from kincore.clash.pace import paced, scaled
 from kincore.clash.scene import Scene
-from kincore.clash.survey import survey
+from kincore.clash.survey import BUDGET, survey
 from kincore.model.errors import listed, unknown
 
 from . import results
@@ -24,6 +24,7 @@ from .pairing import pairs_of
 
 OVER = ("ranges", "animation", "pose")
 _LAST_FRAME = 1_048_574  # Blender's
+_FRAMES_A_BUDGET = 100
 
 
 def check(
@@ -64,7 +65,8 @@ def check(
 
     pairs = yield from paced(pairs_of(cast, over == "animation"), 0.0, 0.2)
     scene = Scene(cast.solids, course.carriers, pairs, course.motion)
-    work = survey(scene, cast.millimetre, clearance * cast.unit, everything, curves=curves)
+    budget = BUDGET * max(1.0, (span[1] - span[0]) / _FRAMES_A_BUDGET * (over == "animation"))
+    work = survey(scene, cast.millimetre, clearance * cast.unit, everything, budget, curves)
     found = yield from scaled(work, 0.2, 0.95)
     # Something keyed that never moves against the other stands still after all.
     rides = [{cast.pieces[index].mount.ride for index in pair[:2]} for pair in pairs]

@@ -18,6 +18,7 @@ from ..pace import paced, scaled
 Move = Callable[[Array], Array]  # from rows of parameters to 4 x 4 matrices
 
 _SPARE = 5000  # poses
+_BATCH = 512  # poses between two pauses
 _LINES = 8  # scattered settings of the other parameters, at which each one is followed
 _BEND = 0.02  # how far a path may stray from its chord, as a share of a step
 _STILL = 1e-3  # of a step: a parameter that moves the mesh less is left at one value
@@ -53,7 +54,7 @@ class Paths:
     """Follows the corners of a box round a mesh. No point in it moves farther than all of them."""
 
     def __init__(self, move: Move, axes: Sequence[Axis], corners: Array) -> None:
-        self._motion, self._axes = Motion(move), axes
+        self._motion, self._axes = Motion(move, batch=_BATCH), axes
         self._corners = np.vstack([corners.T, np.ones(len(corners))])
         lows, highs = np.reshape([axis.knots[[0, -1]] for axis in axes], (-1, 2)).T
         rng = np.random.default_rng(0)

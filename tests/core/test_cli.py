@@ -85,6 +85,7 @@ def test_a_pose_out_of_reach_is_printed_and_exits_1(capsys):
 def test_csv_holds_inputs_measures_and_points_with_names_as_text():
     document = document_of("steered_axle")
     document["telescopes"] = {"=dämpfer()": document["telescopes"]["damper_left"]}
+    del document["strokes"]
     build(document).save("m.toml")
     assert (
         main(

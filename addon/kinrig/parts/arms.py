@@ -60,7 +60,7 @@ def _radius(body: Framework) -> float:
 
 
 def _is_link(body: Framework) -> bool:
-    """Whether a body is slender: it is hinged, and is not the ground, a leg or a wheel's carrier."""
+    """Whether a body is slender: hinged, and not the ground, a leg or a wheel's carrier."""
     oleos = (joint for joint in body.spec.joints.values() if joint.type == "cylinder")
     if body.name == GROUND or body.wheels or any(body.name in (j.body, j.on) for j in oleos):
         return False

@@ -114,7 +114,9 @@ class Framework:
         ]
         waiting = [np.mean(self.ends(pin), axis=0) for pin in pins if pin not in self.forks]
         waiting += [
-            place for name, place in self.places.items() if all(name not in p for p in (*pins, *self.forks))
+            place
+            for name, place in self.places.items()
+            if all(name not in p for p in (*pins, *self.forks))
         ]
         for place in sorted(waiting, key=self._clearance, reverse=True):
             if self._clearance(place) > 0:
@@ -134,7 +136,9 @@ class Framework:
                 continue
             if hinge in self.forks:  # two cheeks, with the other link's pin between them
                 for place in self.seats(hinge):
-                    self.shape.boss(place, unit(b - a), 1.9 * self.gauge, self.forks[hinge], self.material)
+                    self.shape.boss(
+                        place, unit(b - a), 1.9 * self.gauge, self.forks[hinge], self.material
+                    )
                 continue
             rank = min(self.spec.holders[hinge[0]].index(self.name), 4)
             if self._is_pin(hinge):

@@ -95,7 +95,7 @@ def corner_shapes() -> dict[str, Shape]:
             _bush(arm, pivot, front - rear, 7, 22, 46)
             _link(pivot, ball, 12, 14, arm)
             for side in (-1, 1):
-                ear = pivot + side * 30 * unit(front - rear)
+                ear = pivot + side * 32 * unit(front - rear)
                 frame.plate(np.array([ear, ear - 80 * _Y]), unit(front - rear), 6, 13, "frame")
         arm.ball(ball, 22, "steel")
         frame.tube(front - 80 * _Y + 70 * _X, rear - 80 * _Y - 70 * _X, 24, "frame")

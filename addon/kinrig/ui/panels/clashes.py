@@ -75,10 +75,10 @@ def _live_verdict(context: Any) -> str:
 
 
 def _draw_outcome(layout: Any, context: Any, kept: outcome.Outcome) -> None:
-    box, rows = layout.box(), context.window_manager.kinrig
-    paragraph(box, context, f"{_OVER[kept.report.findings.over]}: {kept.report.verdict}")
+    rows = context.window_manager.kinrig
+    paragraph(layout, context, f"{_OVER[kept.report.findings.over]}: {kept.report.verdict}")
     if kept.is_outdated():
-        box.label(text="The design has changed since", icon="ERROR")
+        layout.label(text="The design has changed since", icon="ERROR")
     if kept.rows:
         count = min(len(kept.rows), 4)
         layout.template_list(

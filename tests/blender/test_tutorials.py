@@ -110,16 +110,8 @@ def test_the_landing_gear():
         assert state_of(rig.root).title == state
     select(model["Piston"], model["Wheel"])
     OPS.add_wheel()
-    for name, state in (("Leg", "1 freedom left"), ("Piston", "Ready")):
-        select(model[name])
-        OPS.add_input()
-        assert state_of(rig.root).title == state
-    leg, piston = rig.root.kinrig.inputs
-    leg.label, piston.label = "retract", "compress"
-
     select(model["Airframe"], model["Leg"])
     OPS.add_joint(type="telescope")
-    rig.root.kinrig.telescopes[0].label = "jack"
     for holder, name in (("Jack body", "jack_mount"), ("Leg", "horn")):
         select_shell(model[holder], practice.GEAR[name])
         OPS.snap(to="hole")
@@ -127,11 +119,18 @@ def test_the_landing_gear():
     select()
     OPS.guess_bindings()
     OPS.apply_guesses()
+    for name, state in (("Leg", "1 freedom left"), ("Piston", "Ready")):
+        select(model[name])
+        OPS.add_input()
+        assert state_of(rig.root).title == state
+    leg, piston = rig.root.kinrig.inputs
+    leg.label, piston.label = "retract", "oleo"
+    assert rig.mechanism.inputs["retract"] == (0, 90)
     for name, item in model.items():
         np.testing.assert_allclose(vertices(item), before[name], atol=1e-6)
 
     rig.set("retract", 80)
-    rig.set("compress", -100)
+    rig.set("oleo", -100)
     assert state_of(rig.root).title == "Ready"
     turn = math.radians(80)
     hub = [0.15 * 1000, -1140 * math.sin(turn), 1500 - 1140 * math.cos(turn)]
@@ -140,3 +139,9 @@ def test_the_landing_gear():
     horn = complex(110, 130) * np.exp(1j * turn) + 1500j
     eyes = vertices(model["Jack rod"])[: 2 * 4 * 24] * 1000
     assert eyes.mean(axis=0) == pytest.approx([0, -horn.real, horn.imag], abs=0.01)
+
+    rig.set("oleo", 0)
+    rig.key("retract", 0, frame=1)
+    rig.key("retract", 100, frame=100)
+    (clash,) = rig.clashes(objects=[model["Upper brace"], model["Piston"]], over="animation")
+    assert 90 < clash.spans[0].begin.inputs["retract"] < 100

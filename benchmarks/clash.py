@@ -8,6 +8,7 @@ from __future__ import annotations
 import itertools
 import json
 import math
+import os
 import resource
 import subprocess
 import sys
@@ -129,7 +130,8 @@ WORKS = {
 def measure(work: str, triangles: int) -> tuple[float, float]:
     """Seconds of processor time, and the peak megabytes of the whole process."""
     command = [sys.executable, "-m", "benchmarks.clash", work, str(triangles)]
-    lines = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # idle threads spin, which would count
+    lines = subprocess.check_output(command, env=one_thread, text=True)
     seconds, megabytes = json.loads(next(x for x in lines.splitlines() if x.startswith("[")))
     return seconds, megabytes
 

@@ -19,6 +19,7 @@ from .zones import Zone
 
 # For the swing that widens an overlap. Sliding widens nothing.
 MARGINS = {"turns": 1.4, "roves": 1.4, "slides": 1.15, "guided": 1.15}
+_SLIDING = ("slides", "guided")
 _BREAK = 1.3  # a ratio of distances from the joint with no contact between
 _ROUND = 0.7  # the mean of the directions to a contact is shorter than this if it surrounds
 
@@ -45,7 +46,7 @@ def zones_of(solids: Solids, both: tuple[Placed, Placed], joint: Joint) -> Steps
     for placed in both:
         surfaces.append((yield from samples(solids.forest, placed, wide)))
     contact = yield from meetings(solids.forest, both, wide)
-    overlaps = False
+    meet, overlaps = bool(contact.size), False
     for surface, host in zip(surfaces, both[::-1], strict=True):
         inside = yield from buried(solids, surface, host)
         contact, overlaps = np.hstack([contact, surface[:, inside]]), overlaps or bool(inside.any())
@@ -54,10 +55,17 @@ def zones_of(solids: Solids, both: tuple[Placed, Placed], joint: Joint) -> Steps
     radius = float(np.clip(MARGINS[kind] * extent, site.least, site.most))
     along, span = way @ (contact - site.start[:, None]), float(way @ (site.end - site.start))
 
+    if along.size and not meet:
+        # One lies within the other, which is no bearing unless it has a surface alongside.
+        beside = np.ptp(along) / 2 + (site.least if kind in _SLIDING else np.inf)
+        middle = way @ site.start + (along.min() + along.max()) / 2
+        if not all((abs(way @ surface - middle) <= beside).any() for surface in surfaces):
+            return [], []
+
     def zone(side: int, low: float, high: float) -> list[Zone]:
         return [Zone(both[side].matrix, site.start + low * way, site.start + high * way, radius)]
 
-    if kind in ("slides", "guided"):
+    if kind in _SLIDING:
         # What merely stands in the slider's way, face to face, is no bearing.
         if not (along.size and (overlaps or np.ptp(along) > site.least / 2)):
             return [], []

@@ -13,7 +13,7 @@ from kincore import MechanismError
 from kincore.clash.forest import Mesh
 from kinrig.clash import Watch
 from scenes import awkward_matrix, census, hang
-from shapes import ball, box, joined, lump, reference, shifted
+from shapes import box, joined, lump, reference, shifted
 
 # The paddle's outer corners are the nearest that it comes to the wall, whose face is at y = 120.
 PADDLE, WALL = box((90, 0, 0), 20), box((0, 125, 0), (400, 10, 400))
@@ -144,10 +144,10 @@ def test_a_cavity_and_an_open_mesh_enclose_nothing():
     assert [clash.distance for clash in rig.clashes(50)] == approx([LEAST] * 3, abs=0.05)
 
 
-def test_what_is_left_out():
+def test_what_is_left_out(scene):
     rig = lever()
     paddle, _ = solid("paddle", PADDLE, rig), solid("on the same part", PADDLE, rig)
-    near, far = solid("near", ball(5, (0, 90, 0))), solid("far", ball(5, (0, -90, 0)))
+    near, far = solid("near", box((0, 90, 0), 5)), solid("far", box((0, -90, 0), 5))
 
     def found(*arguments, **options):
         return {clash.objects for clash in rig.clashes(0, *arguments, over="ranges", **options)}
@@ -157,6 +157,9 @@ def test_what_is_left_out():
     far.hide_set(True)
     assert {pair[1] for pair in found()} == {near}
     assert found([paddle, far]) == {(paddle, far)}
+    stored = scene.kinrig.clash.ignored.add()
+    stored.first, stored.second = near, paddle
+    assert found([paddle, near, far]) == {(paddle, far)}
     with pytest.warns(UserWarning, match="no pair was checked"):
         assert found([]) == found([paddle]) == set()
 

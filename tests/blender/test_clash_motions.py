@@ -12,6 +12,8 @@ import kinrig
 from builders import build, document_of
 from clashing import checked, lever, seen, solid
 from kinrig.clash import check
+from kinrig.compat import curves_of
+from kinrig.rig import sliders
 from scenes import go_to
 from shapes import ball, box, joined, moved, reference, rigid, rod, shifted
 
@@ -24,15 +26,12 @@ def foil(turn):
     return moved(box((90, 0, 0), (60, 0.1, 40)), rigid((0, 0, turn))[0])
 
 
-def key_evenly(rig, name, values):
-    edit = bpy.context.preferences.edit
-    before, edit.keyframe_new_interpolation_type = edit.keyframe_new_interpolation_type, "LINEAR"
+def key_evenly(rig, name, values, interpolation="LINEAR"):
     for frame, value in values.items():
         rig.key(name, value, frame)
-    edit.keyframe_new_interpolation_type = before
-    for curve in kinrig.compat.curves_of(rig.root):
+    for curve in curves_of(rig.root):
         for key in curve.keyframe_points:
-            key.interpolation = "LINEAR"
+            key.interpolation = interpolation
 
 
 def test_a_blade_through_a_foil_over_the_ranges():
@@ -59,6 +58,24 @@ def test_a_blade_through_a_foil_between_two_frames(baked):
     first, last = (37.123 - HALF) / 50, (37.123 + HALF) / 50
     assert ends == approx([1 + first, 1 + last, 5 - last, 5 - first], abs=2e-4)
     assert rig.clashes(over="animation", frames=(2, 4)) == []
+
+
+def test_a_constant_key_sweeps_nothing():
+    rig = lever()
+    solid("blade", BLADE, rig), solid("passed", foil(37)), solid("landed on", foil(80))
+    key_evenly(rig, "turn", {1: 0, 2.5: 80}, "CONSTANT")
+    (clash,) = rig.clashes(over="animation", frames=(1, 4))
+    assert clash.names == ("blade", "landed on")
+    assert clash.spans[0].begin.frame == approx(2.5, abs=0.001)
+
+
+def test_a_driven_input():
+    rig = lever()
+    solid("blade", BLADE, rig), solid("foil", foil(37.123))
+    expression = f"(frame - 1) * {50 * sliders.factor(rig.root.kinrig, 'turn')}"
+    rig.root.driver_add(sliders.path(rig.root, "turn")).driver.expression = expression
+    (clash,) = rig.clashes(over="animation", frames=(1, 3))
+    assert clash.frame == approx(1 + 37.123 / 50, abs=HALF / 49)
 
 
 def test_an_obstacle_with_keys_of_its_own():
@@ -119,6 +136,35 @@ def test_a_joint_excuses_only_its_neighbourhood():
         rig.set(name, value)
     ball_now = rig.mechanism.solve(clash.inputs).points["lower_ball"][0]
     assert math.dist(np.array(clash.points[0]) * 1000, ball_now) > 180
+
+
+def slider():
+    document = {
+        "points": {"base": [0, 0, -400], "nose": [0, 0, 0]},
+        "bodies": {"ground": ["base"], "arm": ["nose"]},
+        "joints": {"rail": {"type": "slider", "body": "arm", "axis": [1, 0, 0]}},
+        "inputs": {"slide": {"type": "move", "point": "nose", "axis": [1, 0, 0], "range": [0, 90]}},
+    }
+    return kinrig.add(build(document), stand_ins=False)
+
+
+def test_a_slider_is_excused_its_guide_but_not_what_stands_in_its_way():
+    rig = slider()
+    bar, guide = (
+        solid("bar", box((0, 0, 0), (200, 10, 10)), rig),
+        solid("guide", box((0, 0, 0), 30)),
+    )
+    assert rig.clashes(5, [bar, guide]) == []
+    (clash,) = rig.clashes(0, [bar, solid("foil", box((150, 0, 0), (0.1, 40, 40)))])
+    assert clash.spans[0].begin.inputs["slide"] == approx(49.95, abs=0.01)
+
+
+@pytest.mark.parametrize(("make", "joint"), [(slider, (0, 0, 0)), (lever, (0, 0, -520))])
+def test_a_part_at_its_joint_is_excused_a_housing_but_not_a_block_that_engulfs_it(make, joint):
+    rig = make()
+    pin = solid("pin", box(joint, 2), rig)
+    assert rig.clashes(0, [pin, solid("housing", box(joint, (400, 12, 12)))]) == []
+    assert rig.clashes(0, [pin, solid("block", box(joint, 400))])[0].distance == 0
 
 
 def test_swings_and_strokes_past_their_limits():

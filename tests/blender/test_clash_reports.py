@@ -4,6 +4,7 @@ import csv
 import json
 import math
 from html.parser import HTMLParser
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -40,7 +41,8 @@ def test_an_envelope_is_closed_and_holds_every_pose(scene, over):
     inner, outer = 80 - excess, math.hypot(100, 10) + excess
     most = (math.pi / 2 + 0.3) * (outer**2 - inner**2) * (20 + 2 * excess)
     assert volume(*shell) < most
-    assert rig.clashes() == []  # it is no obstacle
+    with pytest.warns(UserWarning, match="no pair"):
+        assert rig.clashes() == []  # it is no obstacle
 
 
 def test_a_wheel_is_swept_at_every_spin():
@@ -153,3 +155,9 @@ def test_bad_input_gets_one_message(blend, capfd, arguments):
 def test_a_template_is_checked_with_its_stand_ins(capfd):
     assert main(["clash", "four_bar", "--all", "--over", "pose"]) == 0
     assert "coupler stand-in" in capfd.readouterr().out
+
+
+def test_the_manuals_python(capfd):
+    page = (Path(__file__).parents[2] / "docs/clash-reports.md").read_text(encoding="utf-8")
+    exec(page.split("```python\n")[1].split("```")[0], {})
+    assert "'Plane') 0.0" in capfd.readouterr().out

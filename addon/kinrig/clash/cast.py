@@ -153,8 +153,7 @@ def checked_pairs(given: Any) -> list[list[Any]]:
 
 def stored_pairs(scene: Any) -> list[list[Any]]:
     """Those that a scene ignores. One whose object has been deleted is void."""
-    settings = getattr(getattr(scene, "kinrig", None), "clash", None)
-    pairs = ([item.first, item.second] for item in getattr(settings, "ignored", ()))
+    pairs = ([item.first, item.second] for item in scene.kinrig.clash.ignored)
     return [pair for pair in pairs if all(pair)]
 
 

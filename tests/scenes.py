@@ -9,7 +9,6 @@ from mathutils import Matrix
 import kinrig
 from kincore.model.spec import METRES_PER_UNIT
 from kinrig.compat import curves_of
-from kinrig.rig import sliders
 
 
 def go_to(time):
@@ -137,12 +136,6 @@ def probed(rig, name="probe"):
     rig.root.users_collection[0].objects.link(probe)
     rig.bind(probe, "upright")
     return probe
-
-
-def key(rig, name, value, frame):
-    rig.set(name, value)
-    sliders.insert_key(rig.root, name, frame)
-    rig.root.update_tag(refresh={"TIME"})
 
 
 def travel_of(name, time):

@@ -22,7 +22,7 @@ from .edit import structure
 from .parts import stand_ins
 from .rig import baking, binding, live, own_bones, sliders, unbinding
 from .rig.build import build
-from .rig.properties import is_root
+from .rig.properties import exists, is_root
 
 
 def add(source: str | os.PathLike[str] | Mechanism, output: str, with_stand_ins: bool) -> Rig:
@@ -54,12 +54,22 @@ def _refuse_idle_frames(over: str, frames: Any) -> None:
 class Rig:
     """Lengths and angles are in the mechanism's units. Bad input raises `kincore.MechanismError`.
 
-    Like any reference to Blender's data, a `Rig` does not outlive an undo or a file load; get it
-    again from `kinrig.rigs()`.
+    A `Rig` finds its root again after an undo; after a file load, get it from `kinrig.rigs()`.
     """
 
     def __init__(self, root: Any) -> None:
-        self._root = root
+        self._known, self._uid = root, root.session_uid
+
+    @property
+    def _root(self) -> Any:
+        if not exists(self._known):
+            objects: Any = bpy.data.objects
+            if (found := next((i for i in objects if i.session_uid == self._uid), None)) is None:
+                raise MechanismError(
+                    "This rig has been deleted, or its file closed. Get one from kinrig.rigs()."
+                )
+            self._known = found
+        return self._known
 
     @property
     def root(self) -> bpy.types.Object:
@@ -106,7 +116,7 @@ class Rig:
         context: Any = bpy.context
         frame = context.scene.frame_current if frame is None else fields.number(frame, "frame")
         self._store(name, value)
-        self._root.keyframe_insert(sliders.path(self._root, name), frame=frame, group="Inputs")
+        sliders.insert_key(self._root, name, frame)
         self._root.update_tag(refresh={"TIME"})
         refresh(self._root)
 

@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 Work = Generator[float, None, Result]
 
 
-def finished(work: Work[Result]) -> Result:
+def finished(work: Generator[Any, None, Result]) -> Result:
     try:
         while True:
             next(work)

@@ -41,12 +41,3 @@ def scaled(work: Work[Result], begin: float, end: float) -> Work[Result]:
                 result: Result = stop.value
                 return result
             yield begin + (end - begin) * share
-
-
-def completed(steps: Steps[Result]) -> Result:
-    try:
-        while True:
-            next(steps)
-    except StopIteration as stop:
-        result: Result = stop.value
-        return result

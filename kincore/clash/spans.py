@@ -15,7 +15,8 @@ from .tally import Aim
 
 _BINS = (1, 128, 12, 6, 3)  # along each axis, by the number of axes; two beyond that
 _SLICES = 6  # that an end is cut into in each round
-_ROUNDS = (0, 4, 3)  # by the number of axes; the last holds beyond
+_ROUNDS = (0, 4, 3)  # by the number of axes
+_DEAR_ENDS = 72  # with more axes: how many narrowings all the ends share, but each gets one
 
 
 class Contact(NamedTuple):
@@ -53,9 +54,12 @@ def contacts(scene: Scene, pairs: Index, known: Array, aim: Aim) -> Steps[list[C
                 outer = members[boxes[members, side, axis] == box[side, axis]]
                 slab = np.array([boxes[outer, 0].min(axis=0), boxes[outer, 1].max(axis=0)])
                 ends.append(_End(pairs[index], box, slab, axis, side))
-    for done in range(max(_ROUNDS)):
-        counts = scene.moved.sum(axis=1).clip(max=len(_ROUNDS) - 1)
-        yield from _narrow(scene, [end for end in ends if done < _ROUNDS[counts[end.pair]]], aim)
+    counts = scene.moved.sum(axis=1)
+    dear = sum(counts[end.pair] >= len(_ROUNDS) for end in ends)
+    rounds = [*_ROUNDS, min(max(_DEAR_ENDS // max(dear, 1), 1), _ROUNDS[-1])]
+    counts = counts.clip(max=len(_ROUNDS))
+    for done in range(max(rounds)):
+        yield from _narrow(scene, [end for end in ends if done < rounds[counts[end.pair]]], aim)
     return [
         Contact([box for owner, box in spans if owner == index], heart, bool(sure[index]))
         for index, heart in enumerate(hearts)

@@ -17,7 +17,6 @@ from scenes import (
     census,
     go_to,
     hang,
-    key,
     mesh_object,
     placed,
     probed,
@@ -58,7 +57,6 @@ def test_undo_and_redo_bring_back_each_pose(output):
         assert_at(bpy.data.objects["own"], expected)
     for _ in range(4):
         bpy.ops.ed.undo()
-    (rig,) = kinrig.rigs()
     rig.set("travel", 40)
     assert_at(bpy.data.objects["own"], placed(rig, {"travel": 40}, "upright", steps[0]))
 
@@ -115,7 +113,7 @@ def test_a_duplicate_is_independent(output, baked, linked):
     assert travel_of("probe.001", 11) == 40
     second.unbake()
     second.hardpoint("upper_front").location.z += 0.05
-    key(second, "travel", -20, 11)
+    second.key("travel", -20, 11)
     assert (travel_of("probe", 11), travel_of("probe.001", 11)) == (40, -20)
     assert first.mechanism._spec.points == kincore.load("double_wishbone")._spec.points
     first.delete()
@@ -133,7 +131,7 @@ def test_a_rig_copied_object_by_object_moves_its_own_parts(scene, output):
             item.matrix_parent_inverse,
         )
     (second,) = [rig for rig in kinrig.rigs() if rig.root != first.root]
-    key(second, "travel", -20, 11)
+    second.key("travel", -20, 11)
     assert (travel_of("probe", 11), travel_of("probe.001", 11)) == (40, -20)
     assert second.hardpoint("tie_inner") == copies[first.hardpoint("tie_inner")]
 

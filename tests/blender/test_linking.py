@@ -12,7 +12,6 @@ from scenes import (
     assert_at,
     bouncing,
     go_to,
-    key,
     mesh_object,
     placed,
     probed,
@@ -83,7 +82,7 @@ def test_a_linked_rig_plays_as_it_is_and_as_an_instance(library, tmp_path):
     with pytest.raises(MechanismError, match="Make an override"):
         rig.bake(1, 2)
     with pytest.raises(MechanismError, match="Make an override"):
-        key(rig, "travel", 0, 1)
+        rig.key("travel", 0, 1)
 
 
 @pytest.mark.parametrize("editable", [False, True])
@@ -92,7 +91,7 @@ def test_an_override_is_keyed_bound_and_baked_in_the_shot(library, tmp_path, edi
     assert travel_of("probe", 11) == 40
     (rig,) = kinrig.rigs()
     rig.root.location.x = 1
-    key(rig, "travel", 10, 11)
+    rig.key("travel", 10, 11)
     rig.bind(mesh_object("own", [(1, 0.75, 0.31)]), "upright")
     reopen(tmp_path / "shot.blend")
     assert (travel_of("probe", 11), travel_of("own", 11), travel_of("own", 1)) == (10, 10, -40)

@@ -10,7 +10,6 @@ import numpy as np
 
 from kincore.clash.findings import Clash, finished
 from kincore.clash.motion import Motion
-from kincore.clash.pace import completed
 from kincore.clash.scene import Scene
 from kincore.clash.survey import survey
 from kincore.solve.system import Array
@@ -33,7 +32,7 @@ class Watch:
         self, roots: Any, objects: Iterable[Any] | None = None, ignore: Iterable[Sequence[Any]] = ()
     ) -> None:
         cast = self._cast = Cast(roots, objects, ignore)
-        self._pairs = completed(pairs_of(cast, animated=False))
+        self._pairs = finished(pairs_of(cast, animated=False))
         self._back = np.linalg.pinv(self._read(bpy.context.evaluated_depsgraph_get()))
         self._moves = np.tile(np.eye(4), (len(cast.pieces), 1, 1))
         motion = Motion(lambda poses: np.tile(self._moves, (len(poses), 1, 1, 1)))

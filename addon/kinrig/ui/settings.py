@@ -80,6 +80,7 @@ class KinRigClash(bpy.types.PropertyGroup):
         ),
         "over": EnumProperty(name="Check Over", items=_OVER, options=set()),
         "ignored": CollectionProperty(type=KinRigIgnored),
+        "markers": CollectionProperty(type=KinRigName),
     }
 
 

@@ -10,6 +10,7 @@ from kincore import MechanismError
 from kincore.clash.findings import Work
 
 from ...clash import check, envelope, report
+from ...clash.cast import stored_pairs
 from ...rig.groups import choices
 from ...rig.meshes import MESH_LIKE
 from ..base import Action, active_root
@@ -50,7 +51,7 @@ class KINRIG_OT_check_clashes(Job, bpy.types.Operator):
             asked.over,
             scope.from_millimetres(roots[0], asked.clearance),
             selected_meshes(context) if asked.selected else None,
-            scope.ignored(scene),
+            stored_pairs(scene),
             everything=asked.selected,
         )
         kept = outcome.keep(context, findings, roots)

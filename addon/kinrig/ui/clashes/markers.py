@@ -6,14 +6,21 @@ from typing import Any
 
 from .outcome import Row
 
-_TAG = "kinrig_clash"
 _MOST_SPANS = 20  # of one pair
 _WORDS = {"clash": "Clash", "near": "Near", "exceeded": "Past its limit"}
 
 
 def remove(scene: Any) -> None:
-    for marker in [marker for marker in scene.timeline_markers if _TAG in marker]:
+    """One that the user has renamed or moved has become theirs."""
+    ours = set(scene.kinrig.clash.markers.keys())
+    for marker in [marker for marker in scene.timeline_markers if _record(marker) in ours]:
         scene.timeline_markers.remove(marker)
+    scene.kinrig.clash.markers.clear()
+
+
+def _record(marker: Any) -> str:
+    """The scene lists ours, since Blender 5 lets a marker hold no custom property."""
+    return f"{marker.frame} {marker.name}"
 
 
 def place(scene: Any, rows: list[Row]) -> None:
@@ -32,4 +39,5 @@ def place(scene: Any, rows: list[Row]) -> None:
                 ends.setdefault(round(end), f"Ends: {row.title}")
     for frame, name in sorted((ends | begins).items()):
         marker = scene.timeline_markers.new(name, frame=frame)
-        marker[_TAG], marker.select = True, False
+        marker.select = False
+        scene.kinrig.clash.markers.add().name = _record(marker)

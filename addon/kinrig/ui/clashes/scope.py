@@ -20,8 +20,3 @@ def roots(context: Any, all_of_them: bool) -> list[Any]:
 def from_millimetres(root: Any, length: float) -> float:
     """Rounded, since Blender keeps it in float32."""
     return float(f"{length * 0.001 / METRES_PER_UNIT[root.kinrig.units]:.6g}")
-
-
-def ignored(scene: Any) -> list[tuple[Any, Any]]:
-    pairs = ((item.first, item.second) for item in scene.kinrig.clash.ignored)
-    return [pair for pair in pairs if all(item and item.users_collection for item in pair)]

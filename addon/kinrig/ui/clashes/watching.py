@@ -12,6 +12,7 @@ from kincore import MechanismError
 from kincore.clash.findings import Clash
 
 from ...clash import Watch
+from ...clash.cast import stored_pairs
 from ...rig import cache
 from ...rig.meshes import MESH_LIKE
 from ..base import active_root
@@ -49,7 +50,7 @@ def _cast(context: Any) -> object:
             (i.session_uid, i.parent and i.parent.session_uid, i.parent_bone)
             for i in _meshes(context)
         ],
-        [(a.session_uid, b.session_uid) for a, b in scope.ignored(context.scene)],
+        [(a.session_uid, b.session_uid) for a, b in stored_pairs(context.scene)],
     )
 
 
@@ -58,7 +59,7 @@ def read_meshes() -> None:
     context: Any = bpy.context
     if is_on(context) and context.mode != "EDIT_MESH":
         try:
-            fresh = _Live(Watch(scope.roots(context, True), None, scope.ignored(context.scene)))
+            fresh = _Live(Watch(scope.roots(context, True), None, stored_pairs(context.scene)))
         except MechanismError as error:
             fresh = _Live(problem=str(error))
         fresh.cast, _live = _cast(context), fresh

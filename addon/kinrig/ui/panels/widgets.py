@@ -40,8 +40,8 @@ class Rows:
         icon: Any,
         active_data: Any,
         active_property: Any,
-        index: Any,
-        flt_flag: Any,
+        index: Any = 0,
+        flt_flag: Any = 0,
     ) -> None:
         self.draw_row(layout, item)
 

@@ -100,6 +100,110 @@ def test_a_refused_joint_changes_nothing():
     assert (census(), to_document(rig.mechanism._spec), hang(rider)) == before
 
 
+def test_a_second_press_is_refused():
+    rig, _ = started(*pin_and_arm())
+    OPS.add_joint(type="hinge")
+    OPS.add_input()
+    before = rig.mechanism._spec
+    for press in (lambda: OPS.add_joint(type="hinge"), OPS.add_input):
+        with pytest.raises(RuntimeError, match="already"):
+            press()
+    select(solid("tube", shapes.rod(9, 0, 99)), solid("ram", shapes.rod(5, 50, 150)))
+    with pytest.raises(RuntimeError, match="between two parts that have joints"):
+        OPS.add_joint(type="telescope")
+    assert rig.mechanism._spec == before
+
+
+def test_a_straight_edge_gives_a_hinge():
+    rig, lid = started(
+        shapes.box((50, 0, -50), (100, 100, 100)), shapes.box((50, 5, 0), (100, 10, 80))
+    )
+    rest = vertices(lid)
+    for vertex in lid.data.vertices:
+        vertex.select = math.dist(vertex.co[:2], SPOT[:2] / 1000) < 1e-6
+    for element in (*lid.data.edges, *lid.data.polygons):
+        element.select = False
+    select(lid)
+    bpy.ops.object.mode_set(mode="EDIT")
+    OPS.add_joint(type="hinge")
+    bpy.ops.object.mode_set(mode="OBJECT")
+    OPS.add_input()
+    rig.set("mover", 30)
+    assert_at(lid, turned_about_z(rest, 30))
+
+
+def along(axis, mesh, place):
+    """From along Z to along another of the axes."""
+    return shapes.shifted(mesh._replace(vertices=np.roll(mesh.vertices, axis + 1, axis=1)), place)
+
+
+def test_a_slider_crank_at_dead_centre_whose_parts_are_children_of_its_block():
+    def eye(x):
+        return along(1, shapes.sleeve(6, 11, -8, 8), (x, 0, 0))
+
+    def pin(x, low, high):
+        return along(1, shapes.rod(6, low, high), (x, 0, 0))
+
+    model = {
+        "block": [along(0, shapes.sleeve(40, 50, 70, 330), 0), shapes.shifted(eye(0), (0, 40, 0))],
+        "crank": [pin(0, 15, 60), pin(50, -9, 25), shapes.box((25, 20, 0), (70, 8, 20))],
+        "rod": [eye(50), eye(210), along(0, shapes.rod(5, 60, 200), 0)],
+        "piston": [along(0, shapes.sleeve(35, 39.9, 185, 240), 0), pin(210, -37, 37)],
+    }
+    parts = {name: solid(name, shapes.joined(*meshes)) for name, meshes in model.items()}
+    for name in ("crank", "rod", "piston"):
+        parts[name].parent = parts["block"]
+    rest = vertices(parts["piston"])
+    OPS.new()
+    for kind, *names in (
+        ("hinge", "block", "crank"),
+        ("hinge", "crank", "rod"),
+        ("hinge", "rod", "piston"),
+        ("slider", "block", "piston"),
+    ):
+        select(*(parts[name] for name in names))
+        OPS.add_joint(type=kind)
+    select(parts["crank"])
+    OPS.add_input()
+    (rig,) = kinrig.rigs()
+    assert rig.mechanism.inputs == {"crank": (0, 360)}
+    rig.set("crank", 90)
+    assert_at(parts["piston"], rest + np.array([math.sqrt(160**2 - 50**2) - 210, 0, 0]) / 1000)
+
+
+@pytest.mark.parametrize("bores", [True, False])
+def test_two_universals_in_phase_pass_a_turn_on_evenly(bores):
+    ends = np.array([[0, 0, 0], [1000, 0, -200]])
+
+    def yoke(end, axis):
+        eyes = (along(axis, shapes.sleeve(8, 16, at, at + 12), ends[end]) for at in (-41, 29))
+        return shapes.joined(*eyes) if bores else shapes.ball(20, ends[end])
+
+    frame = [
+        along(0, shapes.sleeve(20, 30, x, x + 40), e)
+        for x, e in zip((-220, 180), ends, strict=True)
+    ]
+    parts = [
+        solid("frame", shapes.joined(*frame)),
+        solid("in", shapes.joined(along(0, shapes.rod(20, -300, -40), ends[0]), yoke(0, 2))),
+        solid("shaft", shapes.joined(yoke(0, 1), yoke(1, 1))),
+        solid("out", shapes.joined(along(0, shapes.rod(20, 40, 300), ends[1]), yoke(1, 2))),
+    ]
+    OPS.new()
+    for kind, first, second in (
+        ("hinge", 0, 1),
+        ("universal", 1, 2),
+        ("universal", 2, 3),
+        ("hinge", 0, 3),
+    ):
+        select(parts[first], parts[second])
+        OPS.add_joint(type=kind)
+    select(parts[1])
+    OPS.add_input()
+    kinrig.rigs()[0].set("in", 45)
+    assert math.degrees(parts[3].matrix_world.to_euler().x) == pytest.approx(45, abs=0.01)
+
+
 def fill_axis(axis, value):
     axis.by_points = isinstance(value[0], str)
     if axis.by_points:

@@ -129,6 +129,24 @@ def test_empties_are_matched_by_name_on_either_side_and_given_back(side, facing)
     assert {name: hang(item) for name, item in own.items()} == before
 
 
+@pytest.mark.parametrize("tyre_first", [False, True])
+def test_a_left_corner_snapped_to_a_right_model_becomes_a_right_one(scene, tyre_first):
+    rig, mirror = added(facing="+X"), np.array([1, -1, 1])
+    ring = shapes.sleeve(200, 310, -100, 100)
+    ring = ring._replace(
+        vertices=np.roll(ring.vertices, 2, axis=1) + mirror * POINTS["wheel_centre"]
+    )
+    select(solid("tyre", ring))
+    for name in sorted(POINTS, key=lambda name: tyre_first and name != "wheel_centre"):
+        scene.cursor.location = mirror * POINTS[name] / 1000
+        if name != "spindle":
+            OPS.snap(to="hole" if name == "wheel_centre" else "cursor", hardpoint=name)
+    found = rig.mechanism.solve({"travel": 30}).metrics
+    wanted = kincore.load("double_wishbone").solve({"travel": 30}).metrics
+    for measure in ("camber", "toe", "kingpin", "scrub"):
+        assert found[f"right.{measure}"] == pytest.approx(wanted[f"left.{measure}"], abs=1e-3)
+
+
 def test_a_picked_empty_drives_the_design():
     rig, own = added(), empty("mine", (0.38, -0.17, 0.24))
     rig.root.kinrig.points["tie_inner"].pick = own

@@ -41,6 +41,15 @@ def test_each_state_names_its_parts():
     assert state_of(rig.root).title == "Ready"
 
 
+def test_the_state_is_current_after_a_removal():
+    root = kinrig.add("double_wishbone", stand_ins=False).root
+    OPS.remove_entry(table="wheels", name="left")
+    assert set(sweeps.handles(cache.of(root))) == {"travel", "steer"}
+    bpy.data.objects.remove(root.kinrig.parts["upright"].object)
+    bpy.context.view_layer.update()
+    assert "'upright'" in state_of(root).blame.text
+
+
 def test_flip_mirrors_a_knee_across_its_ends():
     rig = kinrig.add("side_stay_gear", stand_ins=False)
     spec, knee = rig.mechanism._spec, rig.mechanism._solver.knees[0].point

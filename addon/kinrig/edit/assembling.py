@@ -19,7 +19,7 @@ from ..rig.layout import part_names
 from ..rig.meshes import Mesh, mesh_of
 from ..rig.targets import targets_of
 from . import joining, rounds, structure
-from .meeting import Meeting, diagonal, meeting
+from .meeting import Meeting, diagonal, meeting, yoke_pin
 
 
 class Assembly:
@@ -51,9 +51,17 @@ class Assembly:
         names = part_names(spec.bodies, spec.telescopes, spec.wheels).items()
         return next((key[:2] for key, name in names if target and name == target.name), None)
 
-    def body_of(self, item: Any, fixed: bool = False) -> str:
-        """An object that is not bound yet gets a body of its own, or the ground if `fixed`."""
-        table, name = self.entry_of(item) or ("", "")
+    def is_bound(self, item: Any) -> bool:
+        """Whether it is on a part itself, and not just the child of something that is."""
+        return any(t.owner == item or t.carries(item) for t in targets_of(self._root).values())
+
+    def body_of(self, item: Any, fixed: bool = False, apart: bool = False) -> str:
+        """An object that is not bound yet gets a body of its own, or the ground if `fixed`.
+
+        With `apart`, so does one that only rides along with its parent.
+        """
+        entry = self.entry_of(item) if self.is_bound(item) or not apart else None
+        table, name = entry or ("", "")
         if table == "telescopes":
             raise MechanismError(
                 f"'{item.name}' is on the telescope '{name}', which holds nothing. Unbind it to "
@@ -82,15 +90,28 @@ class Assembly:
         Returns the joint's first point, and whether its place is more than a guess.
         """
         mesh, other = self.mesh(moving), self.mesh(base) if base else None
-        body, on = self.body_of(moving), self.body_of(base, fixed) if base else GROUND
+        if kind == "telescope" and not all(map(self.entry_of, filter(None, (moving, base)))):
+            raise MechanismError(
+                "A telescope goes between two parts that have joints already. Select those, and "
+                "bind its own meshes afterwards."
+            )
+        body = self.body_of(moving, apart=kind != "telescope")
+        on = self.body_of(base, fixed, self.entry_of(base) == ("bodies", body)) if base else GROUND
         if body == on:
-            raise MechanismError(f"Both are on '{body}'. Select two different parts.")
-        sides = [
-            joining.Side(body, mesh.places),
-            joining.Side(on, other.places if other else np.zeros((0, 3))),
-        ]
+            raise MechanismError(
+                f"Both are on '{body}'. Select two different parts, or first unbind the one that "
+                "should move."
+            )
         if other and not exact and kind != "telescope":
             at = meeting(mesh, other, kind)
+        joining.refuse_twice(self.design.spec, kind, body, on, at.centre)
+        pins = [
+            yoke_pin(m, at.centre) if m and kind == "universal" else None for m in (mesh, other)
+        ]
+        sides = [
+            joining.Side(body, mesh.places, pins[0]),
+            joining.Side(on, other.places if other else np.zeros((0, 3)), pins[1]),
+        ]
         # A hinge's points must be well apart, or its bodies would pass for rods.
         size = diagonal(mesh.places) or self.design.spec.size
         length = max(at.length, size / 8, self.design.spec.size / 100)

@@ -5,17 +5,26 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
+
 from kincore import Mechanism, MechanismError
 from kincore.model import roles
 from kincore.model.document import Document, from_document
+from kincore.model.errors import Stuck, listed
 from kincore.model.spec import GROUND, Spec
+from kincore.solve.system import Array
 
 _TURN = 45.0  # each way, in degrees
 _STUCK = 0.05  # of a range's side: less than this is no movement
 
 
-def input_for(spec: Spec, table: str, name: str, kind: str = "") -> tuple[str, dict[str, Any]]:
-    """The name and entry of the likeliest input for a body, a telescope or a wheel."""
+def input_for(
+    spec: Spec, table: str, name: str, kind: str = "", places: Array | None = None
+) -> tuple[str, dict[str, Any]]:
+    """The name and entry of the likeliest input for a body, a telescope or a wheel.
+
+    `places` are the vertices of its mesh.
+    """
     if kind == "control":
         return "control", {"type": kind, "range": [0.0, 1.0]}
     options = _options(spec, table, name)
@@ -24,7 +33,7 @@ def input_for(spec: Spec, table: str, name: str, kind: str = "") -> tuple[str, d
         keys = (entry.get(key, "") for key in ("type", "body", "point"))
         fresh = (*keys, set(entry.get("points", ())), entry.get("wheel", "")) not in taken
         if entry["type"] == kind or (fresh and not kind):
-            half = _half_range(spec, entry["type"])
+            half = _half_range(spec, entry, places)
             return label, entry | {"range": [-half, half]}
     raise MechanismError(
         f"There is no {kind or 'further'} input to guess for '{name}'. Select the part that it "
@@ -66,8 +75,36 @@ def _shaft(spec: Spec, body: str) -> list[Any]:
     return joints[:2] if len(joints) > 1 else [0.0, 0.0, 1.0]
 
 
-def _half_range(spec: Spec, kind: str) -> float:
-    return _TURN if kind == "angle" else float(f"{0.1 * spec.size:.1g}")
+def _half_range(spec: Spec, entry: dict[str, Any], places: Array | None) -> float:
+    """What slides in a guide goes a good part of its own length."""
+    half = 0.1 * spec.size
+    if entry["type"] == "move" and "on" in entry and places is not None:
+        half = max(half, 0.3 * float(np.ptp(places @ spec.direction(tuple(entry["axis"])))))
+    return _TURN if entry["type"] == "angle" else float(f"{half:.1g}")
+
+
+def refuse_locking(document: Document, part: str) -> None:
+    """For a mechanism that had no freedom left before its last input."""
+    try:
+        Mechanism(from_document(document)).solve()
+    except Stuck as error:
+        if not error.freedoms:
+            others = list(document["inputs"])[:-1]
+            raise MechanismError(
+                f"'{part}' is held already by its joints and the inputs ({listed(others)}). "
+                "Remove the one that this should replace."
+                if others
+                else f"The joints leave '{part}' no freedom. Check their axes first."
+            ) from None
+
+
+def _is_crank(mechanism: Mechanism, name: str) -> bool:
+    """Whether an angle goes right round, and drives something else that is on the ground."""
+    spec, poses = mechanism._spec, mechanism.solve({name: [90, 360]})
+    fixed = {body for point in spec.bodies[GROUND] for body in spec.holders[point]}
+    fixed |= {joint.body for joint in spec.joints.values() if joint.body and joint.on == GROUND}
+    moved = [body for body in fixed if not np.allclose(poses.frames[body][0], np.eye(4), atol=1e-6)]
+    return bool(poses.reached.all()) and len(moved) > 1
 
 
 def fit_ranges(document: Document) -> None:
@@ -79,13 +116,16 @@ def fit_ranges(document: Document) -> None:
     mechanism = Mechanism(spec)
     for name in spec.controls:
         entry = document["inputs"][name]
-        half = _half_range(spec, entry["type"])
-        if entry.get("range") != [-half, half]:
+        half = _TURN if entry["type"] == "angle" else entry.get("range", [0, 0])[1]
+        if entry.get("range") != [-half, half] or entry["type"] == "control":
             continue
         try:
             reach = abs(mechanism.solve({name: [-2 * half, 2 * half]}).attained[name])
         except MechanismError:  # it is still loose
             return
+        if entry["type"] == "angle" and _is_crank(mechanism, name):
+            entry["range"] = [0.0, 360.0]
+            continue
         if reach.max() < _STUCK * half:
             continue
         if reach[1] < _STUCK * half and "axis" in entry:

@@ -91,6 +91,17 @@ def _orientation(homes: Array, places: Array, may_flip: bool) -> tuple[float, bo
     return next(option for option, miss in zip(options, misses, strict=True) if miss <= enough)
 
 
+def is_on_the_other_side(root: Any) -> bool:
+    """Whether the hardpoints placed so far are plainly the mirror image of a corner's layout."""
+    now, points = placing.places(root), root.kinrig.points
+    known = [name for name, state in placing.states(root).items() if state == "placed"]
+    sideways = [points[w.centre].layout[1] for w in root.kinrig.wheels if w.centre in points]
+    if len(known) < 4 or len(sideways) != 1 or not sideways[0]:
+        return False
+    homes = np.array([points[name].layout for name in known])
+    return _orientation(homes, np.array([now[name] for name in known]), True) == (0, True)
+
+
 def fit_the_rest(root: Any) -> list[str]:
     """Carry the open hardpoints along with the placed ones, keeping their layout.
 
@@ -120,6 +131,7 @@ def fit_the_rest(root: Any) -> list[str]:
     if flip:
         homes = {name: home * [1, -1, 1] for name, home in homes.items()}
         structure.rewrite(root, to_document(other_side(spec)), {"wheels": swapped_wheel(spec)})
+        _turn_spindles(root, spec, homes)
         said.append(f"made it a {'right' if side_of(template) == 'left' else 'left'} corner")
     scale, shift, _ = _similarity(*pairs())
     if abs(math.log(scale)) > 0.2:
@@ -127,6 +139,18 @@ def fit_the_rest(root: Any) -> list[str]:
         said.append(f"scaled its wheels and ranges by {scale:.3g}")
     _carry(root, spec, {name: scale * home + shift for name, home in homes.items()})
     return said
+
+
+def _turn_spindles(root: Any, spec: Spec, homes: dict[str, Array]) -> None:
+    """One that was lined up with a tyre before the side was known is on its outer face."""
+    now, states = placing.places(root), placing.states(root)
+    for wheel in spec.wheels.values():
+        way = now[wheel.spindle] - now[wheel.centre]
+        if (
+            states[wheel.spindle] == "aligned"
+            and way @ (homes[wheel.spindle] - homes[wheel.centre]) < 0
+        ):
+            placing.put(root, wheel.spindle, now[wheel.centre] - way, "aligned")
 
 
 def _resized(root: Any, scale: float, states: dict[str, str]) -> dict[str, Any]:

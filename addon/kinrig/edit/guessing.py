@@ -18,6 +18,7 @@ from ..rig.meshes import Mesh
 from .meeting import diagonal, distances_to
 
 _SAMPLES = 400
+_FAR = 0.13  # of the mechanism's size: what is this far from every part is taken as fixed
 _CLEAR = 1.3  # a guess is sure if the next best costs this many times as much
 
 
@@ -81,7 +82,7 @@ def _body_cost(spec: Spec, body: str, shape: _Shape) -> float:
         fitting = (
             shape.spread([(p, p) for p in places]) + shape.miss(nearest) if names else math.inf
         )
-        return min(fitting, 0.13 * spec.size)
+        return min(fitting, _FAR * spec.size)
     bars = [*itertools.combinations(places, 2), *((np.mean(places, axis=0), p) for p in places)]
     for joint in spec.joints.values():
         if joint.body == body and joint.axis:  # a rack or a piston runs on along its axis
@@ -154,5 +155,10 @@ def guess(spec: Spec, meshes: Sequence[tuple[str, Mesh]]) -> list[Guess]:
     for name, mesh in meshes:
         costs = _costs(spec, name, mesh)
         best, second, *_ = [*sorted(costs.values()), math.inf]
-        guesses.append(Guess(min(costs, key=costs.__getitem__), bool(second > _CLEAR * best)))
+        guesses.append(
+            Guess(
+                min(costs, key=costs.__getitem__),
+                bool(second > _CLEAR * best and best != _FAR * spec.size),
+            )
+        )
     return guesses

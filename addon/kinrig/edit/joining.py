@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kincore import MechanismError
+from kincore.model import roles
 from kincore.model.document import Document
 from kincore.model.edits import free_name, without
-from kincore.model.spec import GROUND
+from kincore.model.spec import GROUND, Spec
 from kincore.solve.system import Array
 from kincore.solve.vectors import normals
 
@@ -22,6 +24,7 @@ class Side(NamedTuple):
 
     body: str
     places: Array
+    pin: Array | None = None  # of a universal's cross, where the mesh shows it
 
     def middle(self, otherwise: Array) -> Array:
         return (
@@ -85,16 +88,8 @@ def add_joint(
         add_entry(document, "joints", stem, {"type": kind, "point": point, "on": on, "axis": ends})
         return point
     point = add_point(document, stem, centre, on, body)
-    pins: dict[str, Array] = {}
-    if kind == "universal":
-        shafts = [side.middle(centre - axis) - centre for side in (moving, base)]
-        bend = np.cross(unit(shafts[0]), unit(shafts[1]))
-        pin = (
-            unit(bend)
-            if np.linalg.norm(bend) > 1e-3
-            else np.array(normals(tuple(unit(shafts[0])))[0])
-        )
-        pins = {body: pin, on: unit(np.cross(pin, shafts[1]))}
+    pins = _pins(document, moving, base, centre, axis) if kind == "universal" else {}
+    if pins:
         axes = [
             [point, add_point(document, f"{stem}_pin", centre + way * length / 2, holder)]
             for holder, way in pins.items()
@@ -103,6 +98,45 @@ def add_joint(
     for side in (moving, base):
         _add_tip(document, side, centre, pins.get(side.body))
     return point
+
+
+def _pins(
+    document: Document, moving: Side, base: Side, centre: Array, axis: Array
+) -> dict[str, Array]:
+    """By body. A yoke that shows no bores is in phase with its shaft's other yoke, if any."""
+    shafts = {side.body: unit(side.middle(centre - axis) - centre) for side in (moving, base)}
+    pins = {side.body: side.pin for side in (moving, base) if side.pin is not None}
+    if len(pins) == 2 and abs(pins[moving.body] @ pins[base.body]) > 0.3:  # they are no cross
+        pins = {}
+    for joint in () if pins else document.get("joints", {}).values():
+        ends = zip((joint.get("body"), joint.get("on")), joint.get("axes", ()), strict=False)
+        for body, pin in ends:
+            if body in shafts and not pins:
+                places = [document["points"][end] for end in pin if isinstance(end, str)]
+                pins[body] = unit(np.diff(places, axis=0)[0] if places else np.array(pin))
+    if not pins:
+        bend = np.cross(shafts[moving.body], shafts[base.body])
+        straight = np.linalg.norm(bend) < 1e-3
+        pins[moving.body] = unit(
+            np.array(normals(tuple(shafts[base.body]))[0]) if straight else bend
+        )
+    known = next(iter(pins.values()))
+    return {b: pins[b] if b in pins else unit(np.cross(known, way)) for b, way in shafts.items()}
+
+
+def refuse_twice(spec: Spec, kind: str, body: str, on: str, centre: Array) -> None:
+    if kind == "telescope" or body not in spec.bodies or on not in spec.bodies:
+        return
+    shared = roles.shared_with(spec, body, on)
+    there = any(math.dist(spec.points[point], centre) < 0.01 * spec.size for point in shared)
+    guided = any(
+        joint.type == kind and {joint.body, joint.on} == {body, on}
+        for joint in spec.joints.values()
+    )
+    if there or guided or len(shared) > 1:
+        raise MechanismError(
+            f"'{body}' and '{on}' have that joint already. To change it, move its hardpoints."
+        )
 
 
 def _add_tip(
@@ -167,6 +201,8 @@ def blank(document: Document, table: str, point: str, name: str) -> tuple[str, A
         return name, {"wheelbase": 3 * size, "cg_height": size / 2}.get(name, 0.5)
     if not point:
         raise MechanismError("There is no hardpoint for it yet. Add a joint or a hardpoint first.")
+    if table in ("joints", "wheels") and point in (fixed := document["bodies"][GROUND]):
+        point = next((other for other in document["points"] if other not in fixed), point)
     holder = next(
         (b for b, held in document["bodies"].items() if point in held and b != GROUND), ""
     )

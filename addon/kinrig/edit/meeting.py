@@ -15,6 +15,7 @@ from ..rig.meshes import Mesh
 from . import rounds
 
 _PROBES = 1500
+_PLAY = 0.12  # between a pin and its bore, as a share of the radius
 
 
 class Meeting(NamedTuple):
@@ -57,6 +58,37 @@ def _contact(first: Mesh, second: Mesh, reach: float) -> Array:
     return np.vstack(spots)[everything <= everything.min() + reach]
 
 
+def _fitting(chords: list[Array], trials: list[rounds.Line]) -> list[rounds.Line]:
+    """The axes round which both meshes have a ring of about the same radius."""
+    generator, found = np.random.default_rng(0), []
+    some = [generator.permutation(edges)[: 2 * _PROBES] for edges in chords]
+    for spot, axis in trials:
+        radii = []
+        for edges in some:
+            ends = edges[rounds.on_rings(edges, (spot, axis), 0.01), 0]
+            sizes = np.log(np.linalg.norm(np.cross(ends - spot, axis), axis=1) + 1e-30).round(2)
+            values, counts = np.unique(sizes, return_counts=True)
+            radii.append(values[counts > 2])
+        if (abs(radii[0][:, None] - radii[1]) < _PLAY).any():
+            found.append((spot, axis))
+    return found
+
+
+def yoke_pin(mesh: Mesh, centre: Array) -> Array | None:
+    """The axis of a yoke's bores: through the joint's centre, and across the shaft."""
+    size, shaft = diagonal(mesh.places), mesh.places.mean(axis=0) - centre
+    trials = [
+        (spot, axis)
+        for spot, axis in rounds.trial_axes(mesh.places, mesh.edges)
+        if np.linalg.norm(np.cross(centre - spot, axis))
+        < 0.1 * np.linalg.norm(centre - spot)
+        < 0.05 * size
+        and abs(axis @ shaft) < 0.5 * np.linalg.norm(shaft)
+    ]
+    line = rounds.common_axis([mesh.places[mesh.edges]], trials, least=10)
+    return None if line is None else line[1]
+
+
 def meeting(moving: Mesh, other: Mesh, kind: str) -> Meeting:
     """For a joint of this kind: on the axis of rings that both have, or where they touch."""
     size = min(diagonal(moving.places), diagonal(other.places))
@@ -66,13 +98,16 @@ def meeting(moving: Mesh, other: Mesh, kind: str) -> Meeting:
     if kind in ("ball", "universal", "line", "plane"):
         with contextlib.suppress(MechanismError):
             return Meeting(rounds.ball(contact), directions[0], 0.0, True)
-    meshes = _near(moving, other, 0.3 * size), _near(other, moving, 0.3 * size)
-    chords = [mesh.places[mesh.edges] for mesh in meshes]
-    trials = [line for mesh in meshes for line in rounds.trial_axes(mesh.places, mesh.edges)]
-    if line := rounds.common_axis(chords, trials, least=5):
-        rings = [some[rounds.on_rings(some, line, 0.01)].reshape(-1, 3) for some in chords]
-        shorter = min((rounds.about(line, r) for r in rings if len(r)), key=lambda r: r.length)
-        return Meeting(shorter.centre, line[1], shorter.length, True)
+    near = _near(moving, other, 0.3 * size), _near(other, moving, 0.3 * size)
+    # A pin that fits its bore is the best sign, even if the ends of either are far from the other.
+    for meshes, fitting in ((near, True), ((moving, other), True), (near, False)):
+        chords = [mesh.places[mesh.edges] for mesh in meshes]
+        trials = [line for mesh in meshes for line in rounds.trial_axes(mesh.places, mesh.edges)]
+        trials = _fitting(chords, trials) if fitting else trials
+        if line := rounds.common_axis(chords, trials, least=5):
+            rings = [some[rounds.on_rings(some, line, 0.01)].reshape(-1, 3) for some in chords]
+            shorter = min((rounds.about(line, r) for r in rings if len(r)), key=lambda r: r.length)
+            return Meeting(shorter.centre, line[1], shorter.length, True)
     spreads, along = rounds.principal(contact) if len(contact) > 1 else (np.zeros(3), directions)
     if kind != "hinge":
         return Meeting(middle, directions[0], 0.0, False)

@@ -41,6 +41,13 @@ def hole(places: Array, edges: NDArray[np.int32]) -> Round:
     )
 
 
+def edge(places: Array) -> Round | None:
+    """For points in a straight line."""
+    if len(places) > 1 and (spreads := principal(places)[0])[1] < 1e-4 * spreads[0]:
+        return about((places[0], principal(places)[1][0]), places)
+    return None
+
+
 def about(line: Line, places: Array) -> Round:
     spot, axis = line
     along = (places - spot) @ axis

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from kincore.model.errors import Blame
+from kincore.model.errors import Blame, listed
 
 from ..rig import cache
 
 
 class State(NamedTuple):
-    kind: str  # ready, off, empty, baked, loose, locked, unreached or broken
+    kind: str  # ready, off, empty, baked, loose, locked, unreached, lost or broken
     title: str
     blame: Blame = Blame("")
 
@@ -38,6 +38,11 @@ def state_of(root: Any) -> State:
             "No joints yet",
             Blame("Select a fixed part, then one that moves on it, and add their joint."),
         )
+    if not spec.inputs:
+        return State("empty", "No input yet", Blame("Select the part to drive, and add an input."))
+    if lost := [part.name for part in root.kinrig.parts if not (part.object or root.library)]:
+        mend = f"The empty of {listed(lost)} has been deleted. Bind its meshes to it again."
+        return State("lost", "A part is missing", Blame(mend))
     if not poses.reached[0]:
         return State("unreached", "Out of reach", memory.recall("blame", poses, poses._blame))
     if poses.gap[0] > 1e-5 * spec.size:

@@ -106,3 +106,4 @@ def add_parts(root: Any, design: Design, springs: Collection[str] = ()) -> None:
             target.handle.rotation_mode = "QUATERNION"
             lock(target.handle)
     cache.forget(root)
+    root.update_tag()

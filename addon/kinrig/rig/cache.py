@@ -32,6 +32,11 @@ class Memory:
     poses: Poses | None = None  # the present one
     _derived: dict[object, tuple[object, Any]] = field(default_factory=dict)
 
+    @property
+    def is_stale(self) -> bool:
+        """Whether `poses` is from before an edit. The next evaluation mends that."""
+        return self.poses is not None and self.values is None
+
     def recall(self, name: object, key: object, work: Callable[[], Result]) -> Result:
         """Something worked out for display, which is kept for as long as `key` stays equal."""
         if name not in self._derived or self._derived[name][0] != key:

@@ -70,7 +70,7 @@ def _read_afresh() -> None:
 
 
 def _catch_up() -> None:
-    """The frame may have changed while the add-on was off."""
+    """Have each rig read and posed, once a file is open or the add-on is back on."""
     for root in _roots.all():
         root.update_tag()
 
@@ -87,6 +87,13 @@ def _around_load(*_: Any) -> None:
     cache.clear()
 
 
+@persistent
+def _after_load(*_: Any) -> None:
+    _around_load()
+    if not bpy.app.background:  # a file's first evaluation is yet to come, and calls no handler
+        bpy.app.timers.register(_catch_up)
+
+
 _HANDLERS = (
     ("frame_change_post", _after_evaluation),
     ("depsgraph_update_post", _after_evaluation),
@@ -95,7 +102,7 @@ _HANDLERS = (
     ("redo_pre", _around_undo),
     ("redo_post", _around_undo),
     ("load_pre", _around_load),
-    ("load_post", _around_load),
+    ("load_post", _after_load),
 )
 
 

@@ -26,7 +26,7 @@ JOINTS = {
 }
 _HOW = ".\nSelect the part that holds it, then the one that moves. One alone joins the ground"
 _PLACES = {
-    "found": "Where the two parts meet; in Edit Mode, at the selected hole or ball",
+    "found": "Where the two parts meet; in Edit Mode, at the selected hole, edge or ball",
     "cursor": "At the 3D cursor",
 }
 _AXES = {"found": "That of the hole or pin", **{key: f"The world's {key}" for key in "XYZ"}}
@@ -68,15 +68,19 @@ class KINRIG_OT_add_joint(_OnParts, bpy.types.Operator):
 
     def run(self, context: Any) -> None:
         root, (moving, base, *_) = active_root(context), [*_parts(context), None]
-        assembly = Assembly(root)
+        assembly, fixing = Assembly(root), ""
         if not self.properties.is_property_set("fixed"):
-            grounded = assembly.design.spec.bodies[GROUND] or binding.riders(root).get(GROUND)
-            self.fixed = not grounded
+            begun = assembly.design.spec.bodies[GROUND] and assembly.is_bound(moving)
+            self.fixed = not (begun or binding.riders(root).get(GROUND))
+        if self.fixed and base and not assembly.entry_of(base):
+            fixing = f"'{base.name}' is now the fixed part. Undo if it should move"
         at, exact = self._place(context, assembly)
         axis = None if self.axis == "found" else assembly.from_world()[:3, "XYZ".index(self.axis)]
         point, sure = assembly.join(self.type, moving, base, self.fixed, at, exact, axis)
         assembly.finish()
         settings.show(context, "points", point)
+        if fixing:
+            self.report({"INFO"}, fixing)
         if self.type == "telescope":
             self.report({"INFO"}, "Now snap its two ends, under Hardpoints")
         elif not sure:
@@ -95,7 +99,7 @@ class KINRIG_OT_add_joint(_OnParts, bpy.types.Operator):
                     return Meeting(rounds.ball(mesh.places), space[:3, 2], 0.0, True), True
                 except MechanismError:
                     return Meeting(mesh.places.mean(axis=0), space[:3, 2], 0.0, True), True
-            hole = rounds.hole(mesh.places, mesh.edges)
+            hole = rounds.edge(mesh.places) or rounds.hole(mesh.places, mesh.edges)
             return Meeting(hole.centre, hole.axis, hole.length, True), True
         cursor, asked = np.array(context.scene.cursor.matrix), self.at == "cursor"
         return Meeting(
@@ -112,7 +116,7 @@ class KINRIG_OT_add_wheel(_OnParts, bpy.types.Operator):
 
     def run(self, context: Any) -> None:
         assembly, (tyre, carrier, *_) = Assembly(active_root(context)), [*_parts(context), None]
-        if carrier and assembly.entry_of(tyre) and not assembly.entry_of(carrier):
+        if carrier and assembly.is_bound(tyre) and not assembly.is_bound(carrier):
             tyre, carrier = carrier, tyre
         name = assembly.add_wheel(tyre, carrier)
         assembly.finish()
@@ -142,9 +146,13 @@ class KINRIG_OT_add_input(DesignAction, bpy.types.Operator):
                     "that other inputs follow, add a Control."
                 )
             owner = "bodies", GROUND
-        label, entry = driving.input_for(assembly.design.spec, *owner, kind)
+        places = [assembly.mesh(i).places for i in _parts(context) if assembly.entry_of(i) == owner]
+        label, entry = driving.input_for(assembly.design.spec, *owner, kind, *places[:1])
         name = joining.add_entry(assembly.document, "inputs", label, entry)
-        if cache.of(active_root(context)).freedoms:  # so no input has been animated yet
+        memory = cache.of(active_root(context))
+        if memory.poses is not None and not kind:
+            driving.refuse_locking(assembly.document, owner[1])
+        if memory.freedoms or not assembly.design.spec.inputs:  # so none has been animated yet
             driving.fit_ranges(assembly.document)
         assembly.finish()
         settings.show(context, "inputs", name)

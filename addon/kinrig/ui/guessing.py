@@ -7,6 +7,7 @@ import numpy as np
 from bpy.props import IntProperty, StringProperty
 
 from kincore import MechanismError
+from kincore.model.spec import GROUND
 
 from ..edit import guessing, selection
 from ..edit.assembling import Assembly
@@ -24,6 +25,11 @@ def _follows_bones(item: Any) -> bool:
     return skinned or (item.parent_type == "BONE" and root_of(item) is None)
 
 
+def _is_under_ground(assembly: Assembly, item: Any) -> bool:
+    """A model's parts are often all children of its body."""
+    return assembly.entry_of(item) == ("bodies", GROUND) and not assembly.is_bound(item)
+
+
 def _meshes(context: Any, assembly: Assembly) -> dict[tuple[Any, str], Mesh]:
     """The selected ones; or else all that are visible, near the rig, and on no rig yet."""
     root, spec = active_root(context), assembly.design.spec
@@ -38,7 +44,8 @@ def _meshes(context: Any, assembly: Assembly) -> dict[tuple[Any, str], Mesh]:
         return {(item, ""): assembly.mesh(item) for item in selected}
     places = np.reshape(list(spec.points.values()), (-1, 3))
     reach = _NEAR * spec.size + max((wheel.radius for wheel in spec.wheels.values()), default=0)
-    found = {(item, ""): assembly.mesh(item) for item in visible if root_of(item) is None}
+    loose = [item for item in visible if root_of(item) is None or _is_under_ground(assembly, item)]
+    found = {(item, ""): assembly.mesh(item) for item in loose}
     return {
         key: mesh
         for key, mesh in found.items()

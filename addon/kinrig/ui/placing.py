@@ -57,6 +57,8 @@ class KINRIG_OT_snap(DesignAction, bpy.types.Operator):
             )
         else:
             self._to_selection(context, root, name)
+        if framing.is_on_the_other_side(root) and cache.of(root).design:
+            self.report({"INFO"}, joined(["Fitted the rest", *framing.fit_the_rest(root)]))
         states = placing.states(root)
         order = list(states)[list(states).index(name) :] + list(states)
         settings.show(

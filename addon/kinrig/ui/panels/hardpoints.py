@@ -8,6 +8,7 @@ from kincore.model.roles import describe
 
 from ...edit import framing, placing, structure
 from ...rig import cache, mirroring
+from ...rig.properties import is_held
 from ..base import active_root
 from ..settings import chosen
 from .widgets import RigPanel, Rows, button, listing, optional, paragraph
@@ -72,7 +73,8 @@ class KINRIG_PT_hardpoint(RigPanel, bpy.types.Panel):
         if point is None:
             return
         if point.object:
-            layout.column().prop(point.object, "location", text=point.object.name, translate=False)
+            text = "Location" if is_held(point.object) else "X forward, Y left, Z up"
+            layout.column().prop(point.object, "location", text=text)
         optional(layout, root.kinrig, "swings", point.name, "Swing limit (°)", "value")
         optional(layout, root.kinrig, "folds", point.name, "Folds towards", "direction")
 

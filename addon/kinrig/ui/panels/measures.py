@@ -19,7 +19,7 @@ class KINRIG_PT_measures(RigPanel, bpy.types.Panel):
     def draw(self, context: Any) -> None:
         root, layout = active_root(context), self.layout
         design, poses = cache.of(root).design, cache.of(root).poses
-        if design is None or poses is None or root.kinrig.baked:
+        if design is None or poses is None or root.kinrig.baked or cache.of(root).is_stale:
             paragraph(layout, context, "Measures show while the rig is live and ready.")
             return
         column = layout.column(align=True)

@@ -6,6 +6,7 @@ import bpy
 
 from kincore import MechanismError
 
+from ...edit import placing
 from ...present.state import state_of
 from ...rig import cache, hardpoints, sliders
 from ..base import active_root, scene_roots, spoken
@@ -63,7 +64,9 @@ class KINRIG_PT_rig(Sidebar, bpy.types.Panel):
         state, memory, box = state_of(root), cache.of(root), self.layout.box()
         heading = box.row()
         heading.alert = state.kind in ("locked", "unreached", "broken")
-        heading.label(text=state.title, icon=_ICONS.get(state.kind, "ERROR"))
+        states = list(placing.states(root).values()) if state.title == "Ready" else []
+        waiting = f"; {states.count('open')} to place" if {"open", "placed"} <= set(states) else ""
+        heading.label(text=state.title + waiting, icon=_ICONS.get(state.kind, "ERROR"))
         for text in filter(None, (state.blame.text, memory.notice)):
             paragraph(box, context, text)
         if state.kind in ("empty", "loose") and memory.design:

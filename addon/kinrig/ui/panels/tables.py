@@ -88,7 +88,8 @@ def _input(layout: Any, item: Any) -> None:
     layout.prop(item, "has_range", text=f"Range{unit}")
     row = layout.row(align=True)
     row.active = item.has_range
-    row.prop(item, "range", text="")
+    for end in (0, 1):
+        row.prop(item, "range", index=end, text="")
     if not item.follows:
         button(layout, "range_end", "End Range Here", "TRACKING_CLEAR_FORWARDS", input=item.name)
     for table in item.follows:
@@ -100,7 +101,8 @@ def _input(layout: Any, item: Any) -> None:
         button(row, "follow", icon="X", action="stop", emboss=False, **names)
         for index, pair in enumerate(table.rows):
             row = column.row(align=True)
-            row.prop(pair, "values", text="")
+            for side in (0, 1):
+                row.prop(pair, "values", index=side, text="")
             button(row, "follow", icon="ADD", action="insert", row=index, **names)
             button(row, "follow", icon="REMOVE", action="remove", row=index, **names)
     if item.follows:

@@ -93,7 +93,9 @@ def optional(layout: Any, settings: Any, table: str, name: str, text: str, key: 
             column.prop(item, key, text=text)
         else:
             column.label(text=text)
-            column.row(align=True).prop(item, key, text="")
+            fields = column.row(align=True)
+            for index in range(len(getattr(item, key))):
+                fields.prop(item, key, index=index, text="")
         button(row, "remove_entry", icon="X", table=table, name=name)
     else:
         button(layout, "add_entry", text, "ADD", table=table, name=name)

@@ -34,7 +34,7 @@ def _arrows(context: Any, root: Any) -> dict[str, tuple[Array, Array]]:
     wanted = context.scene.kinrig.view.gizmos and space.show_gizmo and context.mode == "OBJECT"
     if not wanted or memory.poses is None or root.kinrig.baked or not root.visible_get():
         return {}
-    if context.screen.is_animation_playing or root.library:
+    if context.screen.is_animation_playing or root.library or memory.is_stale:
         return {}
     world = to_world(root)
     found: dict[str, tuple[Array, Array]] = {}

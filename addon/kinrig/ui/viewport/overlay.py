@@ -54,7 +54,7 @@ def _shown(context: Any) -> list[tuple[Any, State, Diagram | None]]:
         if not root.visible_get() or (root != active and not _colour(state)):
             continue
         drawn = None
-        if memory.design and state.kind not in ("baked", "broken"):
+        if memory.design and not memory.is_stale and state.kind not in ("baked", "broken"):
             layers = [key for key in settings.LAYERS if getattr(view, key) and root == active]
             control = settings.swept_control(context, memory.design.spec.controls)
             key = memory.design, memory.poses, layers, control

@@ -19,7 +19,7 @@ from kincore.solve.system import Array
 
 from ..compat import curves_of
 from ..rig import hardpoints
-from ..rig.timeline import Timeline
+from ..rig.timeline import Timeline, go_to
 from .cast import Cast
 from .deforming import may_change_shape, skin_of
 from .motions import Limits, Still
@@ -97,7 +97,7 @@ class Animated(Still):
         now, knots = shapes(), self.motion.knots[0]
         for share in _SHAPE_LOOKS if items else ():
             with self._frame_kept():
-                self._go_to(knots[0] + share * (knots[-1] - knots[0]))
+                go_to(self._scene, knots[0] + share * (knots[-1] - knots[0]))
                 then = shapes()
             yield [
                 item.name
@@ -129,16 +129,13 @@ class Animated(Still):
         with self._frame_kept():
             for frame in frames:
                 if frame not in self._seen:
-                    self._go_to(frame)
+                    go_to(self._scene, frame)
                     self._seen[frame] = self._read() @ self._back
         return np.array([self._seen[frame] for frame in frames])
 
     def _read(self) -> Array:
         depsgraph = bpy.context.evaluated_depsgraph_get()
         return np.array([h.matrix(depsgraph) if h else np.eye(4) for h in self._handles or [None]])
-
-    def _go_to(self, frame: float) -> None:
-        self._scene.frame_set(math.floor(frame), subframe=frame - math.floor(frame))
 
     @contextlib.contextmanager
     def _frame_kept(self) -> Iterator[None]:

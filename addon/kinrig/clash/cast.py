@@ -17,7 +17,7 @@ from kincore.solve.system import Array
 
 from ..rig import live
 from ..rig.design import Design
-from ..rig.properties import is_root, root_of
+from ..rig.properties import exists, is_root, root_of
 from ..rig.targets import targets_of
 from . import deforming
 from .mounts import Handle, Mount, Mounts
@@ -130,10 +130,8 @@ def _objects(given: Any, wanted: str) -> list[Any]:
     for item in items:
         if not isinstance(item, bpy.types.Object):
             raise MechanismError(f"{wanted}, not {item!r}. Give Blender objects.")
-        try:
-            item.name  # noqa: B018
-        except ReferenceError:
-            raise MechanismError(f"{wanted}, and one has been deleted. Leave it out.") from None
+        if not exists(item):
+            raise MechanismError(f"{wanted}, and one has been deleted. Leave it out.")
     return [item.original for item in items]
 
 

@@ -18,6 +18,7 @@ from kincore.formats.files import replacing, require_suffix
 from kincore.model.errors import joined
 from kincore.solve.system import Array
 
+from ..rig.properties import exists
 from .animation import Animated
 from .cast import Cast
 from .motions import OverRanges
@@ -61,7 +62,9 @@ def _text(report: Report, roots: Any, suffix: str) -> str:
 def _sights(report: Report, roots: Any) -> dict[int, clash_pictures.Sight]:
     """A pair of which one has been deleted since has none."""
     pairs = {number: report.findings.pairs[number] for number in clash_html.pictured(report)}
-    pairs = {number: pair for number, pair in pairs.items() if all(map(_exists, pair.objects))}
+    pairs = {
+        number: pair for number, pair in pairs.items() if all(i and exists(i) for i in pair.objects)
+    }
     if not pairs:
         return {}
     named = [item for pair in pairs.values() for item in pair.objects]
@@ -105,10 +108,3 @@ def _matrices(cast: Cast, pair: Clash) -> Array:
     solved = OverRanges(cast)
     row = [pair.inputs[name] for name in cast.names()]
     return solved.motion.matrices(np.array([row], float))[0, solved.carriers]
-
-
-def _exists(item: Any) -> bool:
-    try:
-        return bool(item and item.name)
-    except ReferenceError:
-        return False

@@ -17,6 +17,7 @@ from kincore.solve.system import Array
 from ..rig import binding, cache, hardpoints, mirroring, origins, storage
 from ..rig.meshes import transformed
 from ..rig.properties import is_held, is_root, root_of
+from ..rig.spaces import parent_space
 from ..rig.targets import to_blender
 from . import structure
 from .rounds import Round
@@ -123,7 +124,7 @@ def take_empties(root: Any, empties: Mapping[str, Any]) -> None:
     for name, empty in empties.items():
         point = root.kinrig.points[name]
         if point.object != empty:
-            space = np.linalg.solve(root.matrix_world, origins.parent_space(empty))
+            space = np.linalg.solve(root.matrix_world, parent_space(empty))
             space = binding.design_space(root, design, empty) if design else space
             structure.let_go(root, point)
             origins.remember(root, empty)

@@ -43,9 +43,10 @@ def hole(places: Array, edges: NDArray[np.int32]) -> Round:
 
 def edge(places: Array) -> Round | None:
     """For points in a straight line."""
-    if len(places) > 1 and (spreads := principal(places)[0])[1] < 1e-4 * spreads[0]:
-        return about((places[0], principal(places)[1][0]), places)
-    return None
+    if len(places) < 2:
+        return None
+    spreads, directions = principal(places)
+    return about((places[0], directions[0]), places) if spreads[1] < 1e-4 * spreads[0] else None
 
 
 def about(line: Line, places: Array) -> Round:

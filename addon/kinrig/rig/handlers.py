@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
@@ -106,9 +107,19 @@ _HANDLERS = (
 )
 
 
-def register() -> None:
-    for event, handler in _HANDLERS:
+def attach(handlers: Iterable[tuple[str, Any]]) -> None:
+    for event, handler in handlers:
         getattr(bpy.app.handlers, event).append(handler)
+
+
+def detach(handlers: Iterable[tuple[str, Any]]) -> None:
+    for event, handler in handlers:
+        if handler in getattr(bpy.app.handlers, event):
+            getattr(bpy.app.handlers, event).remove(handler)
+
+
+def register() -> None:
+    attach(_HANDLERS)
     if hasattr(bpy.data, "objects"):
         _catch_up()
     else:  # Blender hides its data while it enables an add-on
@@ -118,7 +129,5 @@ def register() -> None:
 def unregister() -> None:
     if bpy.app.timers.is_registered(_catch_up):
         bpy.app.timers.unregister(_catch_up)
-    for event, handler in _HANDLERS:
-        if handler in getattr(bpy.app.handlers, event):
-            getattr(bpy.app.handlers, event).remove(handler)
+    detach(_HANDLERS)
     _around_load()

@@ -11,8 +11,6 @@ from kincore.solve.system import Array
 from .spaces import PARENT_KEYS, lineage, parent_bone, parent_space
 from .targets import to_blender
 
-__all__ = ["forget", "parent_space", "release", "remember", "set_free", "touch_reference"]
-
 
 def remember(root: Any, child: Any, space: Array | None = None) -> None:
     """An object that goes from part to part, or from rig to rig, keeps its first origin.

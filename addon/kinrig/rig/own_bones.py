@@ -23,8 +23,6 @@ from .leaders import leader_of
 from .spaces import lineage, parent_bone
 from .targets import design_matrix, targets_of
 
-__all__ = ["bind", "design_matrices", "leader_of", "release"]
-
 
 def design_matrices(root: Any, design: Design, armature: Any) -> dict[str, Array]:
     """Each bone's matrix in the root's space, as it stands with no part moving it."""

@@ -16,6 +16,10 @@ from . import live, sliders
 from .design import Design
 
 
+def go_to(scene: Any, frame: float) -> None:
+    scene.frame_set(math.floor(frame), subframe=frame - math.floor(frame))
+
+
 class Timeline:
     """Plain keys are read from their curves. Drivers and NLA strips need the scene to be played,
     so use this in a `with` block, which puts the frame back.
@@ -82,5 +86,5 @@ class Timeline:
         return table
 
     def _played(self, frame: float) -> list[float]:
-        self._context.scene.frame_set(math.floor(frame), subframe=frame - math.floor(frame))
+        go_to(self._context.scene, frame)
         return live.values_of(self._root, self._design, self._context.evaluated_depsgraph_get())

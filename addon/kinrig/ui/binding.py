@@ -10,15 +10,14 @@ from kincore.model.spec import GROUND
 
 from ..parts import stand_ins
 from ..rig import binding, cache, own_bones, unbinding
-from ..rig.properties import is_held
+from ..rig.leaders import is_leader, leader_of
 from ..rig.targets import targets_of
 from .base import RigAction, active_root, design_now
 
 
 def users_objects(root: Any, candidates: Any) -> list[Any]:
     own = {*binding.rig_objects(root), *(item.object for item in root.kinrig.stand_ins)}
-    leaders = {item for item in candidates if is_held(item) and item.kinrig.origin.leads}
-    return [item for item in candidates if item not in own and item not in leaders]
+    return [item for item in candidates if item not in own and not is_leader(item)]
 
 
 def chosen_bones(context: Any) -> list[Any]:
@@ -105,7 +104,7 @@ def part_choices(root: Any) -> list[str]:
 def _bound(context: Any) -> list[Any]:
     root = active_root(context)
     if context.mode == "POSE":
-        leaders = ((bone, own_bones.leader_of(bone)) for bone in chosen_bones(context))
+        leaders = ((bone, leader_of(bone)) for bone in chosen_bones(context))
         return [bone for bone, leader in leaders if leader and leader.kinrig.origin.rig == root]
     owners = {root.kinrig.armature, *(part.object for part in root.kinrig.parts)} - {None}
     return [

@@ -14,6 +14,7 @@ from ..edit.assembling import Assembly
 from ..rig import own_bones
 from ..rig.meshes import MESH_LIKE, Mesh
 from ..rig.properties import root_of
+from ..rig.spaces import lineage
 from .base import RigAction, active_root
 from .binding import bind_all, chosen_bones, linked, part_choices, part_label, users_objects
 
@@ -37,9 +38,7 @@ def _meshes(context: Any, assembly: Assembly) -> dict[tuple[Any, str], Mesh]:
     visible = [
         i for i in visible if i.type in MESH_LIKE and not i.library and not _follows_bones(i)
     ]
-    above = root.parent
-    while above is not None:
-        visible, above = [item for item in visible if item != above], above.parent
+    visible = [item for item in visible if item not in lineage(root)]
     if selected := [item for item in visible if item.select_get()]:
         return {(item, ""): assembly.mesh(item) for item in selected}
     places = np.reshape(list(spec.points.values()), (-1, 3))

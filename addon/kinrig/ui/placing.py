@@ -14,7 +14,9 @@ from kincore.model.mirror import side_of
 from ..edit import framing, placing, rounds, selection, structure
 from ..rig import binding, cache, hardpoints
 from ..rig.groups import choices
+from ..rig.leaders import is_leader
 from ..rig.properties import is_held, is_root, root_of
+from ..rig.spaces import lineage
 from . import settings
 from .base import DesignAction, active_root, design_now
 
@@ -116,11 +118,8 @@ class KINRIG_OT_match_empties(DesignAction, bpy.types.Operator):
 def _is_free_empty(item: Any, root: Any) -> bool:
     owner = root_of(item)
     taken = owner and item in binding.rig_objects(owner)
-    above = root.parent
-    while above is not None and above != item:
-        above = above.parent
-    leader = is_held(item) and item.kinrig.origin.leads
-    return item.type == "EMPTY" and not (is_root(item) or taken or above or leader or item.library)
+    ours = is_root(item) or taken or is_leader(item)
+    return item.type == "EMPTY" and not (ours or item in lineage(root) or item.library)
 
 
 class KINRIG_OT_fit_rest(DesignAction, bpy.types.Operator):

@@ -49,11 +49,15 @@ _OVER = [
 ]
 
 
-class KinRigView(bpy.types.PropertyGroup):
-    __annotations__ = {
+def _switches(table: dict[str, tuple[str, str, bool]]) -> dict[str, Any]:
+    return {
         key: BoolProperty(name=name, description=tip, default=on, options=set())
-        for key, (name, tip, on) in LAYERS.items()
-    } | {
+        for key, (name, tip, on) in table.items()
+    }
+
+
+class KinRigView(bpy.types.PropertyGroup):
+    __annotations__ = _switches(LAYERS) | {
         "against": StringProperty(description="The input that graphs and paths sweep"),
         "measures": CollectionProperty(type=KinRigName),
     }
@@ -65,10 +69,7 @@ class KinRigIgnored(bpy.types.PropertyGroup):
 
 
 class KinRigClash(bpy.types.PropertyGroup):
-    __annotations__ = {
-        key: BoolProperty(name=name, description=tip, default=on, options=set())
-        for key, (name, tip, on) in _CLASH_SWITCHES.items()
-    } | {
+    __annotations__ = _switches(_CLASH_SWITCHES) | {
         "clearance": FloatProperty(
             name="Clearance (mm)",
             description="Parts that come closer than this count as near",

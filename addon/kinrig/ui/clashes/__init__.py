@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import bpy
 from bpy.app.handlers import persistent
 
-from ...rig import callbacks
+from ...rig import callbacks, handlers
 from . import checking, outcome, showing, watching
 
 CLASSES = (*checking.CLASSES, *showing.CLASSES)
@@ -27,13 +26,10 @@ _HANDLERS = (
 
 def register() -> None:
     callbacks.hooks.update(get_clash=showing.chosen_row, set_clash=showing.choose_row)
-    for event, handler in _HANDLERS:
-        getattr(bpy.app.handlers, event).append(handler)
+    handlers.attach(_HANDLERS)
 
 
 def unregister() -> None:
-    for event, handler in _HANDLERS:
-        if handler in getattr(bpy.app.handlers, event):
-            getattr(bpy.app.handlers, event).remove(handler)
+    handlers.detach(_HANDLERS)
     watching.forget()
     outcome.forget_all()

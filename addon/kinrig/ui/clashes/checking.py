@@ -6,7 +6,6 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, FloatProperty, StringProperty
 
-from kincore import MechanismError
 from kincore.clash.findings import Work
 
 from ...clash import check, envelope, report
@@ -94,8 +93,7 @@ class KINRIG_OT_export_clashes(OnOutcome, bpy.types.Operator, ExportHelper):
     def run(self, context: Any) -> None:
         kept = outcome.of(context.scene)
         assert kept
-        if kept.is_outdated():
-            raise MechanismError("The design has changed since the check. Check again first.")
+        kept.refuse_outdated()
         report.write(kept.findings(), kept.roots(), Path(bpy.path.abspath(self.filepath)))
         self.report({"INFO"}, f"Wrote {self.filepath}")
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import bpy
 
+from kincore import MechanismError
 from kincore.clash.findings import Clash, Findings, Moment
 from kincore.formats.clash_text import Report, amount
 from kincore.model.spec import Spec
@@ -49,6 +50,10 @@ class Outcome:
     def is_outdated(self) -> bool:
         designs = (root and cache.of(root).design for root in self.roots())
         return any(not d or d.spec != rig.spec for d, rig in zip(designs, self.rigs, strict=True))
+
+    def refuse_outdated(self) -> None:
+        if self.is_outdated():
+            raise MechanismError("The design has changed since the check. Check again first.")
 
     def findings(self) -> Findings:
         """With Blender's objects in it again."""

@@ -1,6 +1,5 @@
 """Go to a result of the check, and choose the pairs that are not checked."""
 
-import math
 from typing import Any
 
 import bpy
@@ -12,6 +11,7 @@ from kincore import MechanismError
 from ...api import Rig
 from ...rig import cache, storage
 from ...rig.meshes import transformed
+from ...rig.timeline import go_to
 from ..base import Action, RigAction
 from . import markers, outcome
 from .checking import OnOutcome, selected_meshes
@@ -44,7 +44,7 @@ def _pose(context: Any, kept: Outcome) -> object:
 def on_show(context: Any) -> Row | None:
     """The chosen row, for as long as the scene stays at its pose."""
     kept = outcome.of(context.scene)
-    if kept and kept.shown == _pose(context, kept) and not kept.is_outdated():
+    if kept and kept.shown and kept.shown == _pose(context, kept) and not kept.is_outdated():
         return kept.rows[kept.chosen]
     return None
 
@@ -67,10 +67,9 @@ class KINRIG_OT_show_clash(OnOutcome, bpy.types.Operator):
     def run(self, context: Any) -> None:
         kept, row = _row(context, self.row)
         kept.chosen, kept.shown, kept.notice = self.row, None, ""
-        if kept.is_outdated():
-            raise MechanismError("The design has changed since the check. Check again first.")
+        kept.refuse_outdated()
         if (frame := row.moment.frame) is not None:
-            context.scene.frame_set(math.floor(frame), subframe=frame - math.floor(frame))
+            go_to(context.scene, frame)
         else:
             _set_inputs(kept, row)
         context.view_layer.update()
@@ -88,19 +87,27 @@ def _set_inputs(kept: Outcome, row: Row) -> None:
             Rig(root).set(name, row.moment.inputs.get(rig.prefix + name, 0.0))
 
 
-def _frame(context: Any, kept: Outcome, row: Row) -> None:
+def _spots(kept: Outcome, row: Row) -> list[Any]:
+    """In the world: a pair's nearest points, or those of a joint that is past its limit."""
     spots: list[Any] = list(row.pair.points) if row.pair else []
     for root, rig in zip(kept.roots(), kept.rigs, strict=True):
-        poses, unit = cache.of(root).poses, storage.unit_length(root.kinrig)
-        name = row.joint.removeprefix(rig.prefix) if row.joint.startswith(rig.prefix) else ""
-        for point in rig.spec.telescopes.get(name, [name]) if poses is not None else ():
-            if poses is not None and point in poses.points:
-                spots.append(
-                    transformed(np.array(root.matrix_world), poses.points[point][0] * unit)
-                )
+        poses = cache.of(root).poses
+        if poses is None or not row.joint.startswith(rig.prefix):
+            continue
+        name, unit = row.joint.removeprefix(rig.prefix), storage.unit_length(root.kinrig)
+        points = (p for p in rig.spec.telescopes.get(name, [name]) if p in poses.points)
+        spots += [
+            transformed(np.array(root.matrix_world), poses.points[p][0] * unit) for p in points
+        ]
+    return spots
+
+
+def _frame(context: Any, kept: Outcome, row: Row) -> None:
+    if not (spots := _spots(kept, row)):
+        return
     root, areas = kept.roots()[0], context.screen.areas if context.screen else ()
     views = [area for area in areas if area.type == "VIEW_3D"]
-    for area in ([context.area] if context.area in views else views) if spots else ():
+    for area in [context.area] if context.area in views else views:
         size = kept.rigs[0].spec.size * storage.unit_length(root.kinrig)
         view = area.spaces.active.region_3d
         if view.view_perspective == "CAMERA":

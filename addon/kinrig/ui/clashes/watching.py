@@ -13,6 +13,7 @@ from kincore.clash.findings import Clash
 
 from ...clash import Watch
 from ...clash.cast import stored_pairs
+from ...clash.surfaces import shown
 from ...rig import cache
 from ...rig.meshes import MESH_LIKE
 from ..base import active_root
@@ -38,18 +39,11 @@ def is_on(context: Any) -> bool:
     return bool(context.scene.kinrig.clash.live and active_root(context))
 
 
-def _meshes(context: Any) -> list[Any]:
-    return [i for i in context.view_layer.objects if i.type in MESH_LIKE and i.visible_get()]
-
-
 def _cast(context: Any) -> object:
     """All that a `Watch` takes as fixed, but for the meshes' shapes."""
     return (
         [(root.session_uid, cache.of(root).design) for root in scope.roots(context, True)],
-        [
-            (i.session_uid, i.parent and i.parent.session_uid, i.parent_bone)
-            for i in _meshes(context)
-        ],
+        [(i.session_uid, i.parent and i.parent.session_uid, i.parent_bone) for i in shown()],
         [(a.session_uid, b.session_uid) for a, b in stored_pairs(context.scene)],
     )
 

@@ -16,7 +16,6 @@ _ICONS = {
     "exceeded": "CON_ROTLIMIT",
     "unreached": "QUESTION",
 }
-_OVER = {"ranges": "Ranges", "animation": "Animation", "pose": "Pose"}
 
 
 class KINRIG_UL_clashes(Rows, bpy.types.UIList):
@@ -76,7 +75,7 @@ def _live_verdict(context: Any) -> str:
 
 def _draw_outcome(layout: Any, context: Any, kept: outcome.Outcome) -> None:
     rows = context.window_manager.kinrig
-    paragraph(layout, context, f"{_OVER[kept.report.findings.over]}: {kept.report.verdict}")
+    paragraph(layout, context, f"{kept.report.findings.over.title()}: {kept.report.verdict}")
     if kept.is_outdated():
         layout.label(text="The design has changed since", icon="ERROR")
     if kept.rows:

@@ -6,7 +6,8 @@ import bpy
 
 from kincore import MechanismError
 
-from ...rig import binding, own_bones
+from ...rig import binding
+from ...rig.leaders import leader_of
 from ...rig.targets import targets_of
 from ..base import active_root
 from .widgets import RigPanel, Rows, button, paragraph
@@ -55,7 +56,7 @@ def _whereabouts(context: Any, root: Any) -> str:
     if item is None or item in binding.rig_objects(root):
         return ""
     try:
-        rider = own_bones.leader_of(item) if context.mode == "POSE" else item
+        rider = leader_of(item) if context.mode == "POSE" else item
         carrier = binding.carrier_of(targets_of(root), rider)
     except MechanismError:  # the state says why
         return ""

@@ -55,7 +55,7 @@ class Report:
         counts = (
             (statuses.count("clash"), "clash", "clashes"),
             (statuses.count("near"), f"pair {within}", f"pairs {within}"),
-            (sum(usage.exceeded for usage in found.usages), "limit passed", "limits passed"),
+            (sum(usage.exceeded for usage in found.usages), "limit exceeded", "limits exceeded"),
             (len(found.unreached), "stretch out of reach", "stretches out of reach"),
         )
         return [f"{count} {one if count == 1 else many}" for count, one, many in counts if count]
